@@ -69,6 +69,19 @@ impl RecordId {
         format!("{OFFLINE}{label}}}").into()
     }
 
+    /// Core gives a scope no id, so it is known by its API and its name.
+    pub(crate) fn of_scope(api: &ApplicationId, name: &str) -> Self {
+        // With the identifier's spaces escaped, the first space always parts it from the name.
+        let api = api.as_str().replace('%', "%25").replace(' ', "%20");
+        format!("{api} {name}").into()
+    }
+
+    /// The API and the name that [`Self::of_scope`] joined.
+    pub(crate) fn as_scope(&self) -> Option<(ApplicationId, &str)> {
+        let (api, name) = self.0.split_once(' ')?;
+        Some((api.replace("%20", " ").replace("%25", "%").into(), name))
+    }
+
     pub(crate) fn is_placeholder(&self) -> bool {
         self.0.starts_with(NEW)
     }

@@ -1,5 +1,7 @@
 //! The records of a tenant, and what the files ask of them. Imports nothing else of ours.
 
+mod backend_kind;
+mod core_facts;
 mod desired;
 mod hashed_text;
 mod ids;
@@ -9,6 +11,8 @@ mod settings;
 mod state;
 mod tenant;
 
+pub(crate) use backend_kind::BackendKind;
+pub(crate) use core_facts::{Api, CoreFacts};
 pub(crate) use desired::{
     Check, CheckRule, CheckSubject, Desired, DesiredApplication, DesiredGroup, DesiredPermission,
     DesiredRole,

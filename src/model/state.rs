@@ -5,17 +5,20 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    ApplicationId, ApplicationType, IdpGroup, Kind, Labels, RecordId, Tenant, UserId, fold_case,
+    ApplicationId, ApplicationType, BackendKind, CoreFacts, IdpGroup, Kind, Labels, RecordId,
+    Tenant, UserId, fold_case,
 };
 
 /// What is live, what the files ask for and what a rollback restores are all a `State`.
 #[derive(Clone, Debug, Default)]
 pub struct State {
+    pub backend: BackendKind,
     pub records: IndexMap<Key, Record, FxBuildHasher>,
     /// How many times each link is stored. A link may lead to a record that does not exist.
     pub links: IndexMap<Link, usize, FxBuildHasher>,
     /// The id of each stored copy of a mapping.
     pub mapping_ids: FxHashMap<Link, Vec<RecordId>>,
+    pub core: CoreFacts,
 }
 
 /// Ids are unique within a kind only: imports can hold any.
@@ -30,7 +33,7 @@ pub struct Key {
 pub struct Record {
     pub kind: Kind,
     pub id: RecordId,
-    /// Absent for groups.
+    /// Absent for groups, and for tenant-wide roles.
     pub application: Option<ApplicationId>,
     pub application_type: ApplicationType,
     pub name: String,
@@ -67,6 +70,8 @@ pub enum List {
     Mappings,
     Members,
     Users,
+    /// The provisioned groups that hold a role on Core.
+    Groups,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -86,12 +91,13 @@ impl List {
             Self::Mappings => "mappings",
             Self::Members => "members",
             Self::Users => "users",
+            Self::Groups => "groups",
         }
     }
 
     pub fn owner_kind(self) -> Kind {
         match self {
-            Self::Permissions | Self::Users => Kind::Role,
+            Self::Permissions | Self::Users | Self::Groups => Kind::Role,
             Self::Roles | Self::Nested | Self::Mappings | Self::Members => Kind::Group,
         }
     }
@@ -102,7 +108,7 @@ impl List {
             Self::Permissions => Some(Kind::Permission),
             Self::Roles => Some(Kind::Role),
             Self::Nested => Some(Kind::Group),
-            Self::Mappings | Self::Members | Self::Users => None,
+            Self::Mappings | Self::Members | Self::Users | Self::Groups => None,
         }
     }
 }

@@ -1,0 +1,30 @@
+//! What a Core tenant holds beside its records and links, and what was not read.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{ApplicationId, IdpGroup, RecordId};
+
+/// Empty for the extension, and for a state that is known from files alone.
+#[derive(Clone, Debug, Default)]
+pub struct CoreFacts {
+    /// Every API of the tenant, by its identifier.
+    pub apis: BTreeMap<ApplicationId, Api>,
+    /// Auth0's id of each provisioned group. Absent when the token cannot read them.
+    pub provisioned_groups: Option<BTreeMap<IdpGroup, String>>,
+    /// Roles whose permissions and holders were not read, because the files ignore them.
+    pub unread_roles: BTreeSet<RecordId>,
+}
+
+/// An API without its scopes, which are the state's permission records.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Api {
+    /// Auth0's own id, which is not the identifier.
+    pub id: String,
+    pub name: String,
+    /// Without RBAC, anyone gets any of the API's scopes by asking.
+    pub rbac: bool,
+    /// Whether its tokens have the `permissions` claim.
+    pub permissions_claim: bool,
+    /// False for the system API and the extension's own, which rolecall never writes.
+    pub writable: bool,
+}
