@@ -17,6 +17,7 @@ mod import;
 mod init;
 mod parallel;
 mod plan;
+mod reconcile;
 mod render;
 mod report;
 mod storage;

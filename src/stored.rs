@@ -1,14 +1,23 @@
 //! Opens the JSON files that rolecall itself wrote, telling a wrong, newer or damaged one apart.
 
+use std::io;
+
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+const MOST_MEBIBYTES: usize = 256;
+/// The size limit of a saved plan or a receipt.
+pub const MOST_BYTES: usize = MOST_MEBIBYTES << 20;
+
+/// Why a file cannot be used as a saved plan or a receipt.
 #[derive(Debug, thiserror::Error)]
 pub enum StoredError {
     #[error("it is another kind of file")]
     OtherKind,
     #[error("it is in format version {found}, and this rolecall reads up to {known}")]
     Newer { found: u64, known: u32 },
+    #[error("it is over the limit of {MOST_MEBIBYTES} MiB")]
+    TooLarge,
     #[error("it is damaged: {0}")]
     Damaged(String),
 }
@@ -19,6 +28,12 @@ impl From<serde_json::Error> for StoredError {
     }
 }
 
+/// Fails for a file that could be written but never read back.
+pub fn check_size(bytes: usize) -> io::Result<()> {
+    if bytes > MOST_BYTES { Err(io::Error::other(StoredError::TooLarge)) } else { Ok(()) }
+}
+
+/// Reads a value whose `format` key is the one given, in a version up to `known`.
 pub fn parse<T: DeserializeOwned>(text: &str, format: &str, known: u32) -> Result<T, StoredError> {
     #[derive(Deserialize)]
     struct Label {

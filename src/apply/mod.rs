@@ -1,8 +1,5 @@
-//! Carries out a plan's steps and keeps the receipt. The only holder of the API's writer.
+//! Sends one call. The only holder of the API's writer.
 
-mod executor;
-mod receipt;
 mod write;
 
-pub use executor::{Executor, StepResult};
-pub use receipt::{Journal, Receipt, receipts_folder};
+pub use write::{WriteError, write};

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::files::{self, FileArgs};
-use super::reconcile::{Job, WriteArgs, reconcile};
+use super::reconcile::{self, WriteArgs};
 use super::stored_file::read_stored;
 use super::{Failure, Outcome, output};
-use crate::plan::{Goal, SavedPlan};
+use crate::plan::SavedPlan;
+use crate::reconcile::Task;
 use crate::stored;
 
 /// Plan, confirm, write, read again and verify
@@ -28,24 +29,17 @@ pub struct Args {
 }
 
 pub async fn run(args: Args) -> Outcome {
-    let saved = args.plan.as_deref().map(|path| read_plan(path, &args.files)).transpose()?;
-    let loaded;
-    let desired = match &saved {
-        Some(saved) => &saved.desired,
-        None => {
-            loaded = args.files.load()?;
-            &loaded.desired
+    match &args.plan {
+        Some(path) => {
+            let saved = read_plan(path, &args.files)?;
+            let origin = saved.origin.clone();
+            reconcile::run(Task::ApplySaved(&saved), &saved.desired, origin, &args.write).await
         }
-    };
-    let job = Job {
-        rules: desired,
-        goal: &|live| Goal::of_files(live, desired),
-        origin: saved.as_ref().map_or_else(|| args.files.origin(), |saved| saved.origin.clone()),
-        bound_to: saved.as_ref().map(|saved| ("plan", saved.target.as_str())),
-        saved: saved.as_ref(),
-        reminder: None,
-    };
-    reconcile(&job, &args.write).await
+        None => {
+            let desired = args.files.load()?.desired;
+            reconcile::run(Task::ApplyFiles, &desired, args.files.origin(), &args.write).await
+        }
+    }
 }
 
 fn read_plan(path: &Path, files: &FileArgs) -> Result<SavedPlan, Failure> {

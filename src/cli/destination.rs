@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Failure;
 use super::files::{FileArgs, could_be_desired_state};
 use super::target::{DEFAULT_SANDBOX, TargetArgs};
-use crate::apply::receipts_folder;
+use crate::reconcile::receipts_folder;
 
 /// For any output but desired-state files.
 pub fn check(path: &Path, files: &FileArgs, target: &TargetArgs) -> Result<(), Failure> {

@@ -9,8 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::target::Target;
 use super::{Exit, Failure, output};
-use crate::apply::{Executor, Journal, StepResult};
 use crate::plan::Plan;
+use crate::reconcile::{Executor, Journal, StepResult};
 use crate::render::plan_text::step_line;
 use crate::render::wrap;
 use crate::text::visible;

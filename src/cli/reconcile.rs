@@ -1,21 +1,18 @@
-//! The course of `apply` and `rollback`: plan, guard, confirm, write, read again, verify.
+//! What the user sees of `apply` and `rollback`: the plan, the question, and how it ended.
 
-use std::collections::BTreeSet;
 use std::io::{self, IsTerminal};
 
 use super::review::{self, AllowArgs};
 use super::target::{Target, TargetArgs};
 use super::{Exit, Failure, Outcome, output, progress};
-use crate::apply::Journal;
-use crate::model::{Desired, State};
-use crate::plan::{
-    Allow, Call, Goal, Origin, Plan, PlanError, SavedPlan, SavedStep, step_differences,
-};
+use crate::model::Desired;
+use crate::plan::{Origin, Plan};
+use crate::reconcile::{self, Approval, Job, Journal, Planned, Refused, Task, Verification};
 use crate::render::plan_text::{self, Calls};
 use crate::text::{count, visible};
 
-/// How many lines show how two plans differ.
-const DIFFERENCES: usize = 40;
+/// How many lines of a list of findings are shown.
+const MOST_LISTED: usize = 40;
 /// More calls than this would push the access diff off the screen before the question.
 const CALLS_TO_CONFIRM: usize = 10;
 
@@ -39,110 +36,55 @@ pub struct WriteArgs {
     target: TargetArgs,
 }
 
-pub struct Job<'a> {
-    /// The settings, checks and names.
-    pub rules: &'a Desired,
-    pub goal: &'a dyn Fn(&State) -> Result<Goal, PlanError>,
-    pub origin: Origin,
-    /// The kind of file that ties the job to one target, and that target.
-    pub bound_to: Option<(&'a str, &'a str)>,
-    pub saved: Option<&'a SavedPlan>,
-    /// What to say once the tenant is changed.
-    pub reminder: Option<&'a str>,
-}
-
-impl Job<'_> {
-    async fn plan(&self, target: &Target, allow: Allow) -> Result<(State, Plan), Failure> {
-        let live = State::from(target.client.reader().tenant().await?);
-        let plan = Plan::new(&live, (self.goal)(&live)?, self.rules, allow)?;
-        Ok((live, plan))
-    }
-}
-
-pub async fn reconcile(job: &Job<'_>, args: &WriteArgs) -> Outcome {
+/// Carries out the task. `rules` and `origin` are as in [`Job`].
+pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteArgs) -> Outcome {
+    let job = Job { task, rules, origin, allow: args.allow.allow() };
     let target = args.target.connect().await?;
-    target.check_tenant(job.rules.tenant.as_deref())?;
-    if let Some((file, name)) = job.bound_to.filter(|&(_, name)| name != target.name) {
-        let message = format!("the {file} is for another target: {name}, not {}", target.name);
-        return Err(
-            Failure::refused(message).help("point rolecall at the target that it was made for")
-        );
-    }
-    let (asked, saved) =
-        (args.allow.allow(), job.saved.map(|saved| saved.allow).unwrap_or_default());
-    let allow = Allow { removals: asked.removals || saved.removals, gap: asked.gap || saved.gap };
-    let must_ask = !args.yes && job.saved.is_none();
+    target.check_tenant(rules.tenant.as_deref())?;
+    job.check_target(&target.name)?;
 
-    let (mut live, mut plan) = job.plan(&target, allow).await?;
-    if let Some(saved) = job.saved {
-        ensure_same_steps(&saved.steps, &plan, "the saved plan is stale")?;
-    }
-    let lists_calls = plan.is_refused() || (must_ask && plan.steps.len() <= CALLS_TO_CONFIRM);
-    review::print_text(&plan, if lists_calls { Calls::Listed } else { Calls::Omitted })?;
-    if plan.is_refused() {
-        return Err(review::refusal(&plan));
-    }
-    if plan.steps.is_empty() {
+    let mut planned = job.plan(&target.client).await?;
+    let must_ask = match task {
+        Task::ApplySaved(saved) => {
+            Approval::of_saved(saved).check(&planned.plan)?;
+            false
+        }
+        Task::ApplyFiles | Task::RollBack(_) => !args.yes,
+    };
+    show(&planned.plan, must_ask)?;
+    if planned.plan.steps.is_empty() {
         return Ok(Exit::Done);
     }
-    ensure_scopes(&plan, &target).await?;
+    reconcile::check_scopes(&planned.plan, &target.client).await?;
     if must_ask {
-        confirm(&plan, &target)?;
+        confirm(&planned.plan, &target)?;
         // Others may have written while the question was open.
-        let shown: Vec<SavedStep> = plan.steps.iter().map(SavedStep::from).collect();
-        (live, plan) = job.plan(&target, allow).await?;
-        ensure_same_steps(&shown, &plan, "the plan went stale while it was shown")?;
-        if plan.is_refused() {
-            review::print_text(&plan, Calls::Omitted)?;
-            return Err(review::refusal(&plan));
+        let approval = Approval::of_shown(&planned.plan);
+        planned = job.plan(&target.client).await?;
+        approval.check(&planned.plan)?;
+        if planned.plan.is_refused() {
+            review::print_text(&planned.plan, Calls::Omitted)?;
+            return Err(review::refusal(&planned.plan));
         }
     }
 
-    let mut journal = Journal::begin(&plan.steps, &live, job.rules, &job.origin, &target.name)
-        .map_err(|error| {
-            Failure::new(format!(
-                "cannot save a receipt in .rolecall/receipts: {error}; nothing was written"
-            ))
-        })?;
-    output::note(&format!("the receipt for `rolecall rollback` is {}", journal.path.display()));
-    progress::execute(&plan, &target, &mut journal, args.parallelism.into()).await?;
-    let exit = verify(job, &plan, &target, allow).await?;
-    job.reminder.into_iter().for_each(output::note);
-    Ok(exit)
+    let mut journal = begin_receipt(&job, &planned, &target)?;
+    progress::execute(&planned.plan, &target, &mut journal, args.parallelism.into()).await?;
+    let verification = job.verify(&planned, &target.client).await.inspect_err(|_| {
+        output::error("every call succeeded, but the result could not be verified");
+    })?;
+    report(verification, &planned.plan)?;
+    if matches!(task, Task::RollBack(_)) {
+        output::note("revert the files too, or the next apply will make the change again");
+    }
+    Ok(Exit::Done)
 }
 
-fn ensure_same_steps(earlier: &[SavedStep], plan: &Plan, complaint: &str) -> Result<(), Failure> {
-    let differences = step_differences(earlier, &plan.steps);
-    if differences.is_empty() {
-        return Ok(());
-    }
-    output::eprint("Steps that are no longer needed (-), and new ones (+):\n");
-    for line in differences.iter().take(DIFFERENCES) {
-        output::eprint(&format!("  {}\n", visible(line)));
-    }
-    if differences.len() > DIFFERENCES {
-        output::eprint(&format!("  … and {} more\n", differences.len() - DIFFERENCES));
-    }
-    let cause =
-        if plan.has_changes() { "the tenant has changed since" } else { "nothing is left to do" };
-    Err(Failure::refused(format!("{complaint}: {cause}; nothing was written"))
-        .help("plan again, and review the new plan"))
-}
-
-async fn ensure_scopes(plan: &Plan, target: &Target) -> Result<(), Failure> {
-    let Some(granted) = target.client.reader().scopes().await? else { return Ok(()) };
-    let needed: BTreeSet<String> = plan.steps.iter().map(|step| step.call.scope()).collect();
-    let missing: Vec<String> =
-        needed.into_iter().filter(|scope| !granted.contains(scope)).collect();
-    if missing.is_empty() {
-        return Ok(());
-    }
-    let message = format!(
-        "the token lacks scopes that the plan needs: {}; nothing was written",
-        missing.join(", ")
-    );
-    Err(Failure::refused(message)
-        .help("grant them to the machine client, under the API urn:auth0-authz-api"))
+/// Prints the plan, and fails if a guard or a check says no.
+fn show(plan: &Plan, must_ask: bool) -> Result<(), Failure> {
+    let lists_calls = plan.is_refused() || (must_ask && plan.steps.len() <= CALLS_TO_CONFIRM);
+    review::print_text(plan, if lists_calls { Calls::Listed } else { Calls::Omitted })?;
+    if plan.is_refused() { Err(review::refusal(plan)) } else { Ok(()) }
 }
 
 fn confirm(plan: &Plan, target: &Target) -> Result<(), Failure> {
@@ -161,32 +103,65 @@ fn confirm(plan: &Plan, target: &Target) -> Result<(), Failure> {
     }
 }
 
-async fn verify(job: &Job<'_>, applied: &Plan, target: &Target, allow: Allow) -> Outcome {
-    let (live, left) = job.plan(target, allow).await.inspect_err(|_| {
-        output::error("every call succeeded, but the result could not be verified");
+fn begin_receipt(job: &Job<'_>, planned: &Planned, target: &Target) -> Result<Journal, Failure> {
+    let journal = Journal::begin(job, planned, &target.name).map_err(|error| {
+        Failure::new(format!(
+            "cannot save a receipt in .rolecall/receipts: {error}; nothing was written"
+        ))
     })?;
-    if left.has_changes() {
-        output::print(&format!(
-            "\nStill different:\n{}",
-            plan_text::render_changes(&left, output::width(&io::stdout()))
-        ))?;
-        let help = "something else wrote meanwhile, or the server lost a write; review `rolecall plan`, and apply again";
-        return Err(Failure::new("the apply did not verify: the tenant still differs").help(help));
-    }
-    let twins = live.twins();
-    for step in &applied.steps {
-        if let Call::Create { record, .. } = &step.call
-            && !twins.is_empty()
-            && live.namesake(record).is_some_and(|created| twins.contains(&created.key()))
-        {
-            let message = format!(
-                "the apply did not verify: {} now exists twice",
-                record.title(&applied.labels)
-            );
-            return Err(Failure::new(message)
-                .help("delete the copy that `rolecall plan` lists as not declared"));
+    output::note(&format!("the receipt for `rolecall rollback` is {}", journal.path.display()));
+    Ok(journal)
+}
+
+fn report(verification: Verification, applied: &Plan) -> Result<(), Failure> {
+    match verification {
+        Verification::Verified => {
+            let calls = count(applied.steps.len(), "call");
+            output::print(&format!("\nApplied {calls}, and verified.\n"))
+        }
+        Verification::StillDiffers(left) => {
+            let changes = plan_text::render_changes(&left, output::width(&io::stdout()));
+            output::print(&format!("\nStill different:\n{changes}"))?;
+            Err(Failure::new("the apply did not verify: the tenant still differs").help(
+                "something else wrote meanwhile, or the server lost a write; review \
+                 `rolecall plan`, and apply again",
+            ))
+        }
+        Verification::ExistsTwice(title) => {
+            Err(Failure::new(format!("the apply did not verify: {title} now exists twice"))
+                .help("delete the copy that `rolecall plan` lists as not declared"))
         }
     }
-    output::print(&format!("\nApplied {}, and verified.\n", count(applied.steps.len(), "call")))?;
-    Ok(Exit::Done)
+}
+
+/// A heading and the first lines under it, safe for a terminal.
+fn list(heading: &str, lines: &[String]) -> String {
+    let mut text = format!("{heading}:\n");
+    for line in lines.iter().take(MOST_LISTED) {
+        text += &format!("  {}\n", visible(line));
+    }
+    if lines.len() > MOST_LISTED {
+        text += &format!("  … and {} more\n", lines.len() - MOST_LISTED);
+    }
+    text
+}
+
+/// Prints the evidence at once, since a failure holds only one line.
+impl From<Refused> for Failure {
+    fn from(refused: Refused) -> Self {
+        if let Some(evidence) = &refused.evidence {
+            output::eprint(&list(evidence.heading, &evidence.lines));
+        }
+        Self::refused(refused.message).help(refused.help)
+    }
+}
+
+impl From<reconcile::Error> for Failure {
+    fn from(error: reconcile::Error) -> Self {
+        match error {
+            reconcile::Error::Api(error) => error.into(),
+            reconcile::Error::Plan(error) => error.into(),
+            reconcile::Error::Refused(refused) => refused.into(),
+        }
+    }
 }

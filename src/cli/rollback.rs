@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use super::files::{self, FileArgs};
-use super::reconcile::{Job, WriteArgs, reconcile};
+use super::reconcile::{self, WriteArgs};
 use super::stored_file::read_stored;
 use super::{Failure, Outcome, output};
-use crate::apply::{Receipt, receipts_folder};
 use crate::model::Desired;
-use crate::plan::{Goal, Origin};
+use crate::plan::Origin;
+use crate::reconcile::{Receipt, Task, receipts_folder};
 
 const REMEDY: &str = "each apply leaves one in .rolecall/receipts";
 
@@ -36,15 +36,7 @@ pub async fn run(args: Args) -> Outcome {
     let path = args.receipt.as_deref().ok_or_else(no_receipt_named)?;
     let receipt = read_stored(path, "a receipt", REMEDY, Receipt::parse)?;
     let (rules, origin) = rules(&receipt, &args.files)?;
-    let job = Job {
-        rules: &rules,
-        goal: &|live| Goal::of_undo(live, &receipt.history, &rules),
-        origin,
-        bound_to: Some(("receipt", &receipt.target)),
-        saved: None,
-        reminder: Some("revert the files too, or the next apply will make the change again"),
-    };
-    reconcile(&job, &args.write).await
+    reconcile::run(Task::RollBack(&receipt), &rules, origin, &args.write).await
 }
 
 fn no_receipt_named() -> Failure {

@@ -1,10 +1,11 @@
 //! The files that rolecall wrote earlier and reads back.
 
+use std::io::ErrorKind;
 use std::path::Path;
 
 use super::Failure;
-use crate::config;
-use crate::stored::StoredError;
+use crate::stored::{self, StoredError};
+use crate::{config, storage};
 
 /// Reads a saved plan or a receipt. `remedy` says where a good one comes from.
 pub fn read_stored<T>(
@@ -13,8 +14,13 @@ pub fn read_stored<T>(
     remedy: &str,
     parse: impl FnOnce(&str) -> Result<T, StoredError>,
 ) -> Result<T, Failure> {
-    let bytes = std::fs::read(path).map_err(|error| Failure::file("read", path, &error))?;
-    let text = config::decode(&bytes).map_err(|error| StoredError::Damaged(error.to_string()));
+    let text = match storage::read_at_most(path, stored::MOST_BYTES) {
+        Ok(bytes) => {
+            config::decode(&bytes).map_err(|error| StoredError::Damaged(error.to_string()))
+        }
+        Err(error) if error.kind() == ErrorKind::FileTooLarge => Err(StoredError::TooLarge),
+        Err(error) => return Err(Failure::file("read", path, &error)),
+    };
     text.and_then(|text| parse(&text)).map_err(|error| {
         let help =
             if matches!(error, StoredError::Newer { .. }) { "upgrade rolecall" } else { remedy };

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::{Failure, output};
 use crate::api::{self, Address, Client, Credentials};
+use crate::reconcile::{self, Issuer};
 use crate::sandbox::{Options, Sandbox};
 use crate::text::visible;
 
@@ -139,24 +140,20 @@ impl TargetArgs {
 impl Target {
     /// The guard that keeps one environment's files away from another's tenant.
     pub fn check_tenant(&self, expected: Option<&str>) -> Result<(), Failure> {
-        self.tenant_mismatch(expected).map_or(Ok(()), |found| Err(found.ending(Failure::refused)))
+        Ok(reconcile::check_tenant(expected, self.issuer())?)
     }
 
     pub fn tenant_mismatch(&self, expected: Option<&str>) -> Option<Obstacle> {
-        let expected = expected.filter(|_| self.sandbox.is_none())?;
-        let (actual, help) = match &self.issuer {
-            Some(issuer) if host(expected).as_ref() == Some(issuer) => return None,
-            Some(issuer) => (
-                format!("the credentials are for {issuer}"),
-                "choose another environment with --env, or use that tenant's credentials".into(),
-            ),
-            None => (
-                format!("the token in {ACCESS_TOKEN} does not name its issuer"),
-                format!("say which tenant it is from with --domain or {DOMAIN}"),
-            ),
-        };
-        let message = format!("the environment is for the tenant {expected}, but {actual}");
-        Some(Obstacle { message, help: Some(help) })
+        let refused = reconcile::check_tenant(expected, self.issuer()).err()?;
+        Some(Obstacle { message: refused.message, help: Some(refused.help) })
+    }
+
+    fn issuer(&self) -> Issuer<'_> {
+        match &self.issuer {
+            _ if self.sandbox.is_some() => Issuer::Sandbox,
+            Some(host) => Issuer::Host(host),
+            None => Issuer::Unknown { variable: ACCESS_TOKEN },
+        }
     }
 }
 

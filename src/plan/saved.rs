@@ -34,7 +34,7 @@ pub struct Origin {
     pub vars: Vec<(String, String)>,
 }
 
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct SavedStep {
     pub method: String,

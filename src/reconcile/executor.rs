@@ -9,8 +9,8 @@ use futures_util::stream::FuturesUnordered;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::receipt::{Event, Journal};
-use super::write::{WriteError, write};
 use crate::api::Client;
+use crate::apply::{WriteError, write};
 use crate::model::{Key, List, RecordId};
 use crate::plan::{Call, Step};
 

@@ -10,13 +10,16 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
+use super::{Job, Planned};
 use crate::model::{Desired, Key, Link, Record, RecordId, State};
 use crate::plan::{Call, History, Origin, Step};
-use crate::storage::{WORK_FOLDER, create_folder};
+use crate::storage::{WORK_FOLDER, create_folder, create_whole};
 use crate::stored::{self, StoredError};
 
 const FORMAT: &str = "rolecall-receipt";
 const VERSION: u32 = 1;
+/// More than the two lines of a step take.
+const EVENT_BYTES_PER_STEP: usize = 256;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -60,22 +63,18 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn begin(
-        steps: &[Step],
-        live: &State,
-        rules: &Desired,
-        origin: &Origin,
-        target: &str,
-    ) -> io::Result<Self> {
+    /// Saves the plan as a new receipt, before its first call.
+    pub fn begin(job: &Job<'_>, planned: &Planned, target: &str) -> io::Result<Self> {
+        let steps = &planned.plan.steps;
         let now = jiff::Timestamp::now();
         let header = Header {
             format: FORMAT.to_owned(),
             format_version: VERSION,
             started: now.to_string(),
             target: target.to_owned(),
-            origin: origin.clone(),
-            rules: rules.without_records(),
-            records: records_named(steps, live),
+            origin: job.origin.clone(),
+            rules: job.rules.without_records(),
+            records: records_named(steps, &planned.live),
             calls: steps.iter().map(|step| step.call.clone()).collect(),
         };
         let folder = receipts_folder();
@@ -83,17 +82,20 @@ impl Journal {
         let name =
             format!("{}-{:04x}.jsonl", now.strftime("%Y%m%dT%H%M%S%.3fZ"), fastrand::u16(..));
         let path = folder.join(name);
-        let mut journal = Self { file: File::create_new(&path)?, path };
-        journal.append(&header)?;
-        journal.file.sync_all()?;
-        Ok(journal)
+        let first_line = line(&header)?;
+        stored::check_size(first_line.len() + steps.len() * EVENT_BYTES_PER_STEP)?;
+        Ok(Self { file: create_whole(&path, &first_line)?, path })
     }
 
-    pub(super) fn append(&mut self, line: &impl Serialize) -> io::Result<()> {
-        let mut bytes = serde_json::to_vec(line)?;
-        bytes.push(b'\n');
-        self.file.write_all(&bytes)
+    pub(super) fn append(&mut self, event: &Event) -> io::Result<()> {
+        self.file.write_all(&line(event)?)
     }
+}
+
+fn line(value: &impl Serialize) -> io::Result<Vec<u8>> {
+    let mut bytes = serde_json::to_vec(value)?;
+    bytes.push(b'\n');
+    Ok(bytes)
 }
 
 /// With them go their namesakes, so that a rollback never takes one for the other.
