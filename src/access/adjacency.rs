@@ -1,6 +1,6 @@
 //! Each node's edges in one direction, packed tightly: a search's time goes on cache misses.
 
-use super::graph::{NodeId, Switch};
+use super::ids::{NodeId, Switch};
 
 #[derive(Clone, Copy)]
 pub struct Edge {
@@ -17,7 +17,7 @@ pub struct Adjacency {
 }
 
 impl Adjacency {
-    /// Keeps each node's edges in the order given.
+    /// Groups the edges by their start, and keeps each node's edges in the order given.
     pub fn new(nodes: usize, edges: impl DoubleEndedIterator<Item = Edge> + Clone) -> Self {
         let mut starts = vec![0; nodes + 1];
         edges.clone().for_each(|edge| starts[edge.from] += 1);

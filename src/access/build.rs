@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::adjacency::{Adjacency, Edge};
-use super::graph::{Graph, Item, Node, NodeId, Side, Switch};
+use super::graph::{Graph, Item, Node, Side};
+use super::ids::{NodeId, Switch};
 use crate::model::{End, Key, Kind, Labels, Link, List, Record, RecordId, State};
 
 /// The switch of the edges that nothing turns off.
@@ -15,7 +16,8 @@ impl Graph {
         Self::between(&State::default(), state, &FxHashMap::default(), labels)
     }
 
-    /// `successors` gives the permission that takes over from each one that is renamed by copying.
+    /// The graph of a change. Where a permission is renamed by making a new one and deleting the
+    /// old, `successors` gives the new id for the old.
     pub fn between(
         before: &State,
         after: &State,
@@ -55,10 +57,15 @@ impl From<&Record> for Item {
     }
 }
 
-/// A permission reaches the tokens of its role's application, even if it belongs to another.
+/// The name that a role's permission puts in tokens.
+///
+/// A role with an application is only in that application's tokens, and takes along whatever it
+/// holds, even another application's permission. Under a role without one, each permission stays
+/// with its own application.
 fn granted_item(link: &Link, state: &State) -> Option<Item> {
     let permission = state.records.get(&link.held_key()?)?;
-    let application = state.records.get(&link.owner_key())?.application.clone();
+    let role = state.records.get(&link.owner_key())?;
+    let application = role.application.as_ref().or(permission.application.as_ref()).cloned();
     Some(Item { application, ..permission.into() })
 }
 
@@ -139,7 +146,8 @@ impl Builder<'_> {
         self.graph.permission_switches.insert((link.clone(), side), switch);
     }
 
-    /// Gives login → group's name → identity provider's group, wherever the two names are equal.
+    /// A mapping on `Sales` also matches the direct members of a group called `Sales`, when they
+    /// log in through its connection. This adds the path login → group's name → mapped group.
     fn add_matches_of_group_names(&mut self) {
         let incoming = self.incoming();
         let mut matches = Vec::new();
@@ -155,14 +163,14 @@ impl Builder<'_> {
             let (group, connection) = (same_name[0].0, &same_name[0].1);
             let name = self.node(Node::GroupName { group }, String::new());
             for &(_, _, idp_group, switch) in same_name {
-                self.echo((name, idp_group), switch);
+                self.further_edge((name, idp_group), switch);
             }
             let stand_in = self.login(group, connection);
             self.edge((stand_in, name), ALWAYS);
             for (member, switch) in incoming.of(group) {
                 if matches!(self.graph.nodes[member], Node::User(_)) {
                     let login = self.login(member, connection);
-                    self.echo((login, name), switch);
+                    self.further_edge((login, name), switch);
                 }
             }
         }
@@ -180,6 +188,7 @@ impl Builder<'_> {
         login
     }
 
+    /// Notes the old and the new name of each renamed record as each other's other name.
     fn pair_renames(
         &mut self,
         before: &State,
@@ -197,7 +206,8 @@ impl Builder<'_> {
             else {
                 continue;
             };
-            // A name that another record carries on the other side has not simply become another.
+            // If another record takes the old name or had the new one, an application that reads
+            // the name sees a gain or a loss, so this does not count as a mere rename.
             let carried = |item, side| graph.previous(item, side).next().is_some();
             let reused = carried(old, Side::After) || carried(new, Side::Before);
             if key.kind == Kind::Permission || !reused {
@@ -231,8 +241,9 @@ impl Builder<'_> {
         switch
     }
 
-    fn echo(&mut self, ends: (NodeId, NodeId), switch: Switch) {
-        self.graph.echoes.entry(switch).or_default().push(ends);
+    /// Adds an edge to a switch that has one already.
+    fn further_edge(&mut self, ends: (NodeId, NodeId), switch: Switch) {
+        self.graph.further_edges.entry(switch).or_default().push(ends);
         self.edge(ends, switch);
     }
 

@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::graph::{Graph, Item, NodeId, Side, Subject};
+use super::graph::{Graph, Item, Side, Subject};
+use super::ids::NodeId;
 use super::{Heading, Walk, chain_text};
 use crate::model::{Check, CheckRule, CheckSubject, Key, Kind, Labels, QualifiedName};
 use crate::text::{count, shortened};

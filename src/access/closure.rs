@@ -4,9 +4,11 @@ use fixedbitset::FixedBitSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::graph::{Graph, Node, NodeId, Side};
+use super::graph::{Graph, Node, Side};
+use super::ids::NodeId;
 use crate::model::Key;
 
+/// What every role and group gives in one state, so that a subject's access is a union of sets.
 pub struct Closures<'a> {
     graph: &'a Graph,
     side: Side,
@@ -16,6 +18,7 @@ pub struct Closures<'a> {
 }
 
 impl<'a> Closures<'a> {
+    /// Works out what every role and group gives on one side.
     pub fn new(graph: &'a Graph, side: Side) -> Self {
         let mut closures =
             Self { graph, side, set_of: vec![None; graph.nodes.len()], sets: Vec::new() };
@@ -46,6 +49,7 @@ impl<'a> Closures<'a> {
         own.into_iter().chain(joined.filter(|&node| self.set_of[node].is_some()))
     }
 
+    /// What a role or a group gives. Other nodes have no set of their own.
     pub(super) fn set(&self, root: NodeId) -> Option<&FixedBitSet> {
         self.set_of[root].map(|set| &self.sets[set])
     }
@@ -55,6 +59,7 @@ impl<'a> Closures<'a> {
         self.roots(subject).filter_map(|root| self.set(root))
     }
 
+    /// All the items that a subject has.
     pub fn held_by(&self, subject: NodeId) -> FixedBitSet {
         let mut held = FixedBitSet::with_capacity(self.graph.items.len());
         self.sets_of(subject).for_each(|set| held.union_with(set));

@@ -8,7 +8,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Closures;
-use super::graph::{Graph, Item, NodeId, Side, Subject};
+use super::graph::{Graph, Item, Side, Subject};
+use super::ids::NodeId;
 use crate::model::Key;
 
 #[derive(Debug, Default)]

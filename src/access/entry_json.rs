@@ -10,7 +10,8 @@ use serde::{Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::delta::{AccessDiff, Entry};
-use super::graph::{Graph, Item, NodeId, Side, Subject};
+use super::graph::{Graph, Item, Side, Subject};
+use super::ids::NodeId;
 use super::{Heading, Walk};
 use crate::model::Kind;
 use crate::parallel::both;

@@ -3,9 +3,10 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::graph::{Graph, Item, NodeId, Side, Subject};
+use super::graph::{Graph, Item, Side, Subject};
+use super::ids::NodeId;
 use super::{Heading, Walk};
-use crate::model::{ApplicationId, IdpGroup, Kind, UserId};
+use crate::model::{ApplicationId, IdpGroup, UserId};
 
 /// What the policy route is told at a login.
 #[derive(Debug, Default)]
@@ -18,6 +19,7 @@ pub struct Login {
     pub application: Option<ApplicationId>,
 }
 
+/// Something that a login gets, and the chain by which it does.
 #[derive(Debug)]
 pub struct Holding<'a> {
     pub item: &'a Item,
@@ -25,6 +27,7 @@ pub struct Holding<'a> {
     pub chain: Vec<&'a str>,
 }
 
+/// Somebody who has an item, and the chain by which they do.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Holder<'a> {
     pub subject: Subject<'a>,
@@ -46,7 +49,7 @@ impl Graph {
         }
         let is_in_token = |&node: &NodeId| {
             self.items.get(node).is_some_and(|item| {
-                item.kind == Kind::Group
+                item.application.is_none()
                     || login.application.is_none()
                     || item.application == login.application
             })

@@ -10,12 +10,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::adjacency::Adjacency;
+use super::ids::{NodeId, Switch};
 use crate::model::{ApplicationId, End, IdpGroup, Key, Kind, Link, List, UserId};
 
-/// Items come first, so an item's node id is also its place in a bit set.
-pub type NodeId = usize;
-pub type Switch = usize;
-
+/// One of the two states that a graph holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
     Before,
@@ -26,7 +24,7 @@ pub enum Side {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, JsonSchema)]
 pub struct Item {
     pub kind: Kind,
-    /// Null for a group.
+    /// Null for a group, and for a role that belongs to no application.
     pub application: Option<ApplicationId>,
     pub name: String,
 }
@@ -49,7 +47,9 @@ pub enum Subject<'a> {
 
 #[derive(Debug)]
 pub(super) enum Node {
+    /// A name in a token, where every path ends.
     Item,
+    /// A permission's record, which leads to its name.
     Permission {
         item: NodeId,
     },
@@ -71,6 +71,7 @@ pub(super) enum Node {
     },
 }
 
+/// Built by [`Graph::of`] for one state, or by [`Graph::between`] for a change.
 #[derive(Debug, Default)]
 pub struct Graph {
     /// Sorted, and so permissions first.
@@ -85,7 +86,7 @@ pub struct Graph {
     /// The first edge of each switch.
     pub(super) ends: Vec<(NodeId, NodeId)>,
     /// The further edges of a switch, which mappings that match a group's name give rise to.
-    pub(super) echoes: FxHashMap<Switch, Vec<(NodeId, NodeId)>>,
+    pub(super) further_edges: FxHashMap<Switch, Vec<(NodeId, NodeId)>>,
     pub(super) switches: FxHashMap<(NodeId, NodeId), Switch>,
     pub(super) records: FxHashMap<Key, NodeId>,
     pub(super) users: FxHashMap<UserId, NodeId>,
@@ -97,32 +98,38 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// Every name that a token can carry on either side. An item's place here is its [`NodeId`].
     pub fn items(&self) -> &[Item] {
         &self.items
     }
 
+    /// Whether the node is a name in a token.
     pub fn is_item(&self, node: NodeId) -> bool {
         node < self.items.len()
     }
 
+    /// The node of a name, if either side has it.
     pub fn item_id(&self, item: &Item) -> Option<NodeId> {
         self.items.binary_search(item).ok()
     }
 
+    /// The old name of a renamed item, given its new one, and the other way round.
     pub fn other_name(&self, item: NodeId) -> Option<NodeId> {
         self.other_names[item]
     }
 
+    /// The switches that are on in one of the two states.
     pub fn on(&self, side: Side) -> &FixedBitSet {
         &self.on[side as usize]
     }
 
+    /// The edges that a switch turns on and off, each as its start and its end.
     pub fn edges(&self, switch: Switch) -> impl Iterator<Item = (NodeId, NodeId)> {
-        let echoes = self.echoes.get(&switch).into_iter().flatten().copied();
-        std::iter::once(self.ends[switch]).chain(echoes)
+        let further_edges = self.further_edges.get(&switch).into_iter().flatten().copied();
+        std::iter::once(self.ends[switch]).chain(further_edges)
     }
 
-    /// A link that leads nowhere has no switch.
+    /// The switch of a link. One that leads to a missing record has none.
     pub fn link_switch(&self, link: &Link, side: Side) -> Option<Switch> {
         if link.list == List::Permissions {
             return self.permission_switches.get(&(link.clone(), side)).copied();
@@ -130,6 +137,7 @@ impl Graph {
         self.switches.get(&self.link_ends(link)?).copied()
     }
 
+    /// The two nodes that a link joins, in the direction in which access flows.
     pub(super) fn link_ends(&self, link: &Link) -> Option<(NodeId, NodeId)> {
         let owner = *self.records.get(&link.owner_key())?;
         let other = *match &link.to {
@@ -152,6 +160,7 @@ impl Graph {
         self.switches.get(&(node, self.name_on(node, side)?)).copied()
     }
 
+    /// The item that names a role or a group, if the record exists on that side.
     pub(super) fn name_on(&self, record: NodeId, side: Side) -> Option<NodeId> {
         match self.nodes[record] {
             Node::Record { names, .. } => names[side as usize],
@@ -159,11 +168,13 @@ impl Graph {
         }
     }
 
+    /// A record's name on `side`, or on the other side if it exists only there.
     fn name_near(&self, record: NodeId, side: Side) -> NodeId {
         let sides = [side, Side::After, Side::Before];
         sides.into_iter().find_map(|side| self.name_on(record, side)).unwrap_or(record)
     }
 
+    /// Whom the node stands for, if it stands for people.
     pub fn subject(&self, node: NodeId) -> Option<Subject<'_>> {
         match &self.nodes[node] {
             Node::User(user) => Some(Subject::User { user }),
@@ -190,10 +201,12 @@ impl Graph {
         self.logs_in.contains(node)
     }
 
+    /// Whether the node is a group at an identity provider.
     pub fn is_idp_group(&self, node: NodeId) -> bool {
         matches!(self.nodes[node], Node::IdpGroup(_))
     }
 
+    /// Every node that stands for people.
     pub fn subjects(&self) -> impl Iterator<Item = NodeId> {
         (0..self.nodes.len()).filter(|&node| self.subject(node).is_some())
     }
@@ -211,6 +224,7 @@ impl Graph {
         self.user_of(node).filter(|_| !self.logs_in(node))
     }
 
+    /// What people call a node. A renamed record has another label on each side.
     pub fn label(&self, node: NodeId, side: Side) -> &str {
         match self.nodes[node] {
             Node::Permission { item } => &self.items[item].name,
@@ -220,11 +234,13 @@ impl Graph {
         }
     }
 
+    /// The nodes that one edge leads to from `node`.
     pub(super) fn next(&self, node: NodeId, side: Side) -> impl Iterator<Item = NodeId> {
         let on = self.on(side);
         self.outgoing.of(node).filter(|&(_, switch)| on.contains(switch)).map(|(other, _)| other)
     }
 
+    /// The nodes from which one edge leads to `node`.
     pub(super) fn previous(&self, node: NodeId, side: Side) -> impl Iterator<Item = NodeId> {
         let on = self.on(side);
         self.incoming.of(node).filter(|&(_, switch)| on.contains(switch)).map(|(other, _)| other)

@@ -8,6 +8,7 @@ mod delta;
 mod entry_json;
 mod explain;
 mod graph;
+mod ids;
 mod rows;
 mod walk;
 
@@ -15,7 +16,8 @@ pub use checks::{CheckResult, CheckStatus, judge};
 pub use closure::Closures;
 pub use delta::AccessDiff;
 pub use explain::{Holder, Holding, Login};
-pub use graph::{Graph, Item, NodeId, Side, Subject, Switch};
+pub use graph::{Graph, Item, Side, Subject};
+pub use ids::{NodeId, Switch};
 pub use rows::{Audience, Direction, Row};
 pub use walk::{Heading, Walk};
 

@@ -6,7 +6,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::delta::{AccessDiff, Entry};
-use super::graph::{NodeId, Side, Subject};
+use super::graph::{Side, Subject};
+use super::ids::NodeId;
 use super::{Heading, Walk};
 use crate::model::{Key, Kind};
 

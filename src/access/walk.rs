@@ -2,11 +2,15 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::graph::{Graph, Node, NodeId, Side, Switch};
+use super::graph::{Graph, Node, Side};
+use super::ids::{NodeId, Switch};
 
-/// A longer chain keeps its two ends, so that explaining a deep nesting stays linear.
+/// A chain of more hops keeps only its two ends, so that explaining a deep nesting stays linear.
+const LONGEST_CHAIN: usize = 24;
+/// How many hops each of those ends has.
 const CHAIN_END: usize = 8;
 
+/// Whether a search follows the edges or goes against them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Heading {
     ToItems,
@@ -22,7 +26,7 @@ struct Visit {
     anchor: u32,
 }
 
-/// Reusable, so that a search costs only what it visits.
+/// A search of the graph. It can be used again, so that a search costs only what it visits.
 pub struct Walk<'a> {
     graph: &'a Graph,
     heading: Heading,
@@ -35,6 +39,7 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
+    /// A walk that has reached nothing yet.
     pub fn new(graph: &'a Graph, heading: Heading) -> Self {
         let visits = vec![Visit::default(); graph.nodes.len()];
         let is_reached = FixedBitSet::with_capacity(graph.nodes.len());
@@ -91,10 +96,12 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// The nodes that the last search reached, nearest first.
     pub fn reached(&self) -> &[NodeId] {
         &self.reached
     }
 
+    /// Whether the last search reached the node.
     pub fn has_reached(&self, node: NodeId) -> bool {
         self.is_reached.contains(node)
     }
@@ -123,7 +130,7 @@ impl<'a> Walk<'a> {
             return Vec::new();
         }
         let Visit { depth, anchor, .. } = self.visits[node];
-        let mut path: Vec<Option<NodeId>> = if depth as usize > 3 * CHAIN_END {
+        let mut path: Vec<Option<NodeId>> = if depth as usize > LONGEST_CHAIN {
             let near = self.ancestors(node).take(CHAIN_END).map(Some);
             near.chain([None]).chain(self.ancestors(anchor as NodeId).map(Some)).collect()
         } else {

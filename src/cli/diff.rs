@@ -8,7 +8,7 @@ use super::review::{AllowArgs, ReviewArgs, file_notices};
 use super::{Failure, Outcome};
 use crate::config::{self, Loaded, Selection, Sources};
 use crate::model::Desired;
-use crate::plan::{Notice, Plan};
+use crate::plan::{Notice, Plan, Warning};
 
 /// Review the files against a git revision or another path, offline
 ///
@@ -79,5 +79,5 @@ fn load_base(
 
 fn empty_start(base: &str, missing: &str) -> (Desired, Option<Notice>) {
     let message = format!("{base} has no {missing}, so the start is empty");
-    (Desired::default(), Some(Notice::new("empty-start", message)))
+    (Desired::default(), Some(Notice::new(Warning::EmptyStart, message)))
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::{Exit, Failure, output};
 use crate::config::{Code, Diagnostics};
-use crate::plan::{Allow, Notice, Plan, PlanError};
+use crate::plan::{Allow, Notice, Plan, PlanError, Warning};
 use crate::render::plan_text::Calls;
 use crate::render::{plan_markdown, plan_text};
 
@@ -67,10 +67,15 @@ impl ReviewArgs {
 
 /// The files' warnings that bear on who gets access, since a reviewer may see only the plan.
 pub fn file_notices(warnings: &Diagnostics) -> impl Iterator<Item = Notice> {
-    let codes =
-        [Code::DoubtfulUser, Code::InvisibleCharacter, Code::LookAlike, Code::UndeclaredProtected];
-    let relevant = warnings.iter().filter(|it| codes.contains(&it.code));
-    let distinct: BTreeSet<_> = relevant.map(|it| (it.code.name(), &it.message)).collect();
+    let in_a_plan = |code| match code {
+        Code::DoubtfulUser => Some(Warning::DoubtfulUser),
+        Code::InvisibleCharacter => Some(Warning::InvisibleCharacter),
+        Code::LookAlike => Some(Warning::LookAlike),
+        Code::UndeclaredProtected => Some(Warning::UndeclaredProtected),
+        _ => None,
+    };
+    let distinct: BTreeSet<_> =
+        warnings.iter().filter_map(|it| Some((in_a_plan(it.code)?, &it.message))).collect();
     distinct.into_iter().map(|(code, message)| Notice::new(code, message.clone()))
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::files::FileArgs;
 use super::{Exit, Outcome, output};
-use crate::access::CheckStatus;
+use crate::access::{CheckResult, CheckStatus};
 use crate::config::{self, Code, Diagnostics, Loaded, Severity};
 use crate::plan::judge_offline;
 use crate::render::diagnostics;
@@ -38,15 +38,19 @@ enum Format {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let mut contents = Vec::new();
+    let (mut contents, mut failure) = (Vec::new(), None);
     let found = match args.files.sources() {
         Ok(sources) => config::load_each(&sources, &args.files.selection(), |loaded| {
-            let (found, passed) = judge(&loaded);
+            let results = judge_offline(&loaded.desired).map_err(|error| failure = Some(error));
+            let (found, passed) = findings(&loaded, results.unwrap_or_default());
             contents.push(diagnostics::contents(&loaded.desired, passed));
             found
         }),
         Err(found) => found,
     };
+    if let Some(error) = failure {
+        return Err(error.into());
+    }
     let summary = diagnostics::summary(&found, &contents, output::width(&io::stdout()));
     let printed = match args.format {
         Format::Text => {
@@ -62,9 +66,9 @@ pub fn run(args: Args) -> Outcome {
 }
 
 /// The warnings with what the checks add, and how many checks hold.
-fn judge(loaded: &Loaded) -> (Diagnostics, usize) {
+fn findings(loaded: &Loaded, results: Vec<CheckResult>) -> (Diagnostics, usize) {
     let (mut found, mut passed) = (loaded.warnings.clone(), 0);
-    for (index, result) in judge_offline(&loaded.desired).into_iter().enumerate() {
+    for (index, result) in results.into_iter().enumerate() {
         match result.status {
             CheckStatus::Passed => passed += 1,
             status => {

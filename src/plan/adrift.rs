@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::guards::titles;
-use super::{PlanError, Refusal};
+use super::{Guard, PlanError, Refusal};
 use crate::model::{Labels, Matcher, Patterns, Record, Settings, State};
 use crate::text::shortened;
 
@@ -63,6 +63,6 @@ pub fn guard(
             titles(doubtful, labels)
         );
         let help = "mend the pattern, or keep the alias for the id that it had";
-        Refusal::new("protect", message, help)
+        Refusal::new(Guard::Protect, message, help)
     }))
 }

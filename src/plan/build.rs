@@ -12,7 +12,7 @@ use super::order::order;
 use super::steps::steps;
 use super::storage_size::storage_size;
 use super::{
-    Action, Allow, FORMAT_VERSION, Goal, Notice, Plan, PlanError, Summary, adrift, guards,
+    Action, Allow, FORMAT_VERSION, Goal, Notice, Plan, PlanError, Summary, Warning, adrift, guards,
 };
 use crate::access::{self, AccessDiff, Closures, Graph, Item, Side};
 use crate::model::{Desired, Key, Labels, Link, State, limits};
@@ -148,6 +148,6 @@ fn storage_warning(target: &State) -> Option<Notice> {
             "the state will take about {bytes} bytes, which is over {limit}. The extension's \
              default storage holds about 500 KB; S3 storage has no cap"
         );
-        Notice::new("storage", message)
+        Notice::new(Warning::Storage, message)
     })
 }

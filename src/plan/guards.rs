@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Plan, PlanError};
+use super::{Guard, Plan, PlanError};
 use crate::model::{Key, Labels, Link, Matcher, MaxRemovals, Record, Settings, State, limits};
 use crate::text::{count, shortened};
 
@@ -12,14 +12,14 @@ use crate::text::{count, shortened};
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Refusal {
     /// `max_removals`, `protect`, `gap`, `order`, `held_back` or `body_size`. More may be added.
-    pub guard: &'static str,
+    pub guard: Guard,
     pub message: String,
     /// How to proceed.
     pub help: String,
 }
 
 impl Refusal {
-    pub(super) fn new(guard: &'static str, message: String, help: &str) -> Self {
+    pub(super) fn new(guard: Guard, message: String, help: &str) -> Self {
         Self { guard, message, help: help.to_owned() }
     }
 }
@@ -51,7 +51,7 @@ pub fn max_removals(
             "the plan removes {removed} of {total} records and links ({percent:.0}%), and the limit is {limit}"
         );
         let help = "if that is intended, pass --allow-removals or raise settings.max_removals";
-        Refusal::new("max_removals", message, help)
+        Refusal::new(Guard::MaxRemovals, message, help)
     })
 }
 
@@ -66,7 +66,11 @@ pub fn protect(
     let protected: Vec<&Record> = deleted.filter(|record| protect.covers(record, labels)).collect();
     Ok((!protected.is_empty()).then(|| {
         let message = format!("the plan deletes what is protected: {}", titles(protected, labels));
-        Refusal::new("protect", message, "leave it in place, or take it out of settings.protect")
+        Refusal::new(
+            Guard::Protect,
+            message,
+            "leave it in place, or take it out of settings.protect",
+        )
     }))
 }
 
@@ -74,7 +78,7 @@ pub fn gap() -> Refusal {
     let message =
         "no order of the calls was found in which nobody briefly loses access that they keep";
     let help = "pass --allow-gap to accept that, or split the change into two applies";
-    Refusal::new("gap", message.to_owned(), help)
+    Refusal::new(Guard::Gap, message.to_owned(), help)
 }
 
 pub fn no_safe_order(records: Vec<&Record>, labels: &Labels) -> Refusal {
@@ -83,12 +87,12 @@ pub fn no_safe_order(records: Vec<&Record>, labels: &Labels) -> Refusal {
         titles(records, labels)
     );
     let help = "apply the renames by themselves first, and the other changes afterwards";
-    Refusal::new("order", message, help)
+    Refusal::new(Guard::Order, message, help)
 }
 
 pub fn excess_from_held_back(subject: &str, item: &str) -> Refusal {
     let message = format!("{subject} would gain {item} through a link whose removal is held back");
-    Refusal::new("held_back", message, "deal with the held-back changes first")
+    Refusal::new(Guard::HeldBack, message, "deal with the held-back changes first")
 }
 
 pub fn body_size(plan: &Plan) -> Option<Refusal> {
@@ -99,7 +103,7 @@ pub fn body_size(plan: &Plan) -> Option<Refusal> {
     oversized.next().map(|step| {
         let limit = count(limits::BODY_BYTES, "byte");
         let message = format!("the call to {} is over the server's limit of {limit}", step.summary);
-        Refusal::new("body_size", message, "divide the role's permissions among several roles")
+        Refusal::new(Guard::BodySize, message, "divide the role's permissions among several roles")
     })
 }
 

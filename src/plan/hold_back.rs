@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::Notice;
+use super::{Notice, Warning};
 use crate::model::{End, Key, Kind, Labels, Link, List, Record, State, limits};
 
 const NO_GUID: &str = "its id is no GUID, so the API cannot address it. Correct the id with the \
@@ -88,7 +88,7 @@ pub fn hold_back(live: &State, goal: &mut State, leeway: Leeway<'_>, labels: &La
     }
     let notices = reasons.iter().flat_map(|(title, reasons)| {
         let message = move |reason| format!("a change to {title} is held back: {reason}");
-        reasons.iter().map(move |reason| Notice::new("held-back", message(reason)))
+        reasons.iter().map(move |reason| Notice::new(Warning::HeldBack, message(reason)))
     });
     HeldBack { warnings: notices.collect(), surviving_links }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Goal, Notice};
+use super::{Goal, Notice, Warning};
 use crate::model::{Desired, Key, Kind, MaxRemovals, Patterns, Settings};
 use crate::text::shortened;
 
@@ -21,19 +21,20 @@ fn kept_records(after: &Goal, head: &Desired) -> Option<Notice> {
             "the files no longer declare {}. Without `prune` that deletes nothing in the tenant",
             shortened(titles, 10)
         );
-        Notice::new("not-pruned", message)
+        Notice::new(Warning::NotPruned, message)
     })
 }
 
 /// The settings and checks that `head` gives up.
 pub fn loosened_rules(base: &Desired, head: &Desired) -> Vec<Notice> {
     let settings = settings(&base.settings, &head.settings).into_iter();
-    let mut notices: Vec<_> = settings.map(|it| Notice::new("settings-loosened", it)).collect();
+    let mut notices: Vec<_> =
+        settings.map(|it| Notice::new(Warning::SettingsLoosened, it)).collect();
     notices.extend(moved_aliases(base, head));
     if let Some(tenant) = base.tenant.as_ref().filter(|_| base.tenant != head.tenant) {
         let now = head.tenant.as_deref().unwrap_or("any tenant");
         notices.push(Notice::new(
-            "settings-loosened",
+            Warning::SettingsLoosened,
             format!("`tenant` changes from {tenant} to {now}"),
         ));
     }
@@ -46,7 +47,10 @@ pub fn loosened_rules(base: &Desired, head: &Desired) -> Vec<Notice> {
         } else {
             "is deleted"
         };
-        notices.push(Notice::new("check-loosened", format!("the check \"{}\" {fate}", was.name)));
+        notices.push(Notice::new(
+            Warning::CheckLoosened,
+            format!("the check \"{}\" {fate}", was.name),
+        ));
     }
     notices
 }
@@ -69,7 +73,7 @@ fn moved_aliases(base: &Desired, head: &Desired) -> impl Iterator<Item = Notice>
             "`protect` or `ignore` names {}, which no longer stands for {}",
             was.alias, was.id
         );
-        Notice::new("settings-loosened", message)
+        Notice::new(Warning::SettingsLoosened, message)
     })
 }
 
@@ -87,14 +91,14 @@ fn people_keys(before: &Goal, after: &Goal, head: &Desired) -> Vec<Notice> {
             (record.title(&labels), if key.kind == Kind::Role { "users" } else { "members" });
         match (was_open.contains(key), is_open.contains(key)) {
             (false, true) => notices.push(Notice::new(
-                "members-unmanaged",
+                Warning::MembersUnmanaged,
                 format!(
                     "`{list}` is removed from {title}. That revokes nothing: its {list} stay, \
                      managed elsewhere. To revoke, give the key an empty list"
                 ),
             )),
             (true, false) => notices.push(Notice::new(
-                "members-managed",
+                Warning::MembersManaged,
                 format!(
                     "`{list}` is added to {title}. Live {list} that it does not list will be \
                      removed, and only a plan against the tenant shows who they are"

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Notice, PlanError};
+use super::{Notice, PlanError, Warning};
 use crate::model::{
     ApplicationId, ApplicationType, Desired, Key, Kind, Labels, Record, RecordId, State, fold_case,
 };
@@ -118,7 +118,7 @@ pub fn pair<'a>(
                 let (old, new) = (old.title(labels), record.label(labels));
                 let message =
                     format!("{old} is not renamed to {new}, which another record becomes");
-                warnings.push(Notice::new("previous-name-is-live", message));
+                warnings.push(Notice::new(Warning::PreviousNameIsLive, message));
             }
         }
     }
@@ -198,7 +198,7 @@ impl<'a> Unclaimed<'a> {
              live name is \"{near}\"",
             heir.record.title(labels)
         );
-        Some(Notice::new("previous-name-not-live", message))
+        Some(Notice::new(Warning::PreviousNameNotLive, message))
     }
 
     /// Without this, a plan would seem to delete a record and create the very same one.
@@ -219,7 +219,7 @@ impl<'a> Unclaimed<'a> {
                  \"{theirs}\" differ only by Unicode normalisation, padding or invisible \
                  characters. To rename the live one, list its exact name under `previously`"
             );
-            Some(Notice::new("look-alike", message))
+            Some(Notice::new(Warning::LookAlike, message))
         };
         new.take_while(|_| !live.is_empty()).filter_map(notice).collect()
     }

@@ -7,6 +7,7 @@ mod adrift;
 mod build;
 mod call;
 mod changes;
+mod codes;
 mod copying;
 mod guards;
 mod hold_back;
@@ -27,6 +28,7 @@ use serde::{Deserialize, Serialize};
 
 pub use call::Call;
 pub use changes::{Action, Change, TextChange};
+pub use codes::{Guard, Warning};
 pub use guards::Refusal;
 pub use loosening::loosened_rules;
 pub use ownership::Goal;
@@ -93,12 +95,12 @@ pub struct Kept {
 
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Notice {
-    pub code: &'static str,
+    pub code: Warning,
     pub message: String,
 }
 
 impl Notice {
-    pub fn new(code: &'static str, message: String) -> Self {
+    pub fn new(code: Warning, message: String) -> Self {
         Self { code, message }
     }
 }
@@ -151,14 +153,13 @@ impl Plan {
 }
 
 /// The checks, judged on the files alone.
-pub fn judge_offline(desired: &Desired) -> Vec<CheckResult> {
+pub fn judge_offline(desired: &Desired) -> Result<Vec<CheckResult>, PlanError> {
     if desired.checks.is_empty() {
-        return Vec::new();
+        return Ok(Vec::new());
     }
-    // Files that loaded have valid patterns and references, so there is always a state.
-    let (goal, labels) = (Goal::offline(desired).unwrap_or_default(), desired.labels());
+    let (goal, labels) = (Goal::offline(desired)?, desired.labels());
     let graph = Graph::of(&goal.state, &labels);
-    access::judge(&desired.checks, &graph, &goal.unmanaged, &<_>::default(), &labels)
+    Ok(access::judge(&desired.checks, &graph, &goal.unmanaged, &<_>::default(), &labels))
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ownership::ignored_records;
-use super::{Call, Goal, Notice, PlanError};
+use super::{Call, Goal, Notice, PlanError, Warning};
 use crate::model::{Desired, Key, Kind, Labels, Link, Record, RecordId, State, limits};
 
 /// What an apply did, or may have done. Undoing a call that never happened changes nothing.
@@ -91,7 +91,7 @@ impl Goal {
         if reverted.contains(&false) {
             let message =
                 format!("{} was edited after the apply, and that edit stays", record.title(labels));
-            self.warnings.push(Notice::new("edited-since", message));
+            self.warnings.push(Notice::new(Warning::EditedSince, message));
         }
     }
 
@@ -173,7 +173,7 @@ fn doubt_namesakes(
         }
         true
     });
-    messages.into_iter().map(|message| Notice::new("made-anew", message)).collect()
+    messages.into_iter().map(|message| Notice::new(Warning::MadeAnew, message)).collect()
 }
 
 /// Above zero for a link that the calls added, and below for one that they removed.

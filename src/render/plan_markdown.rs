@@ -6,7 +6,7 @@ use super::markdown_text::{code, sentence};
 use super::wording::{self, ENTRIES, Wording};
 use crate::access::{AccessDiff, CheckStatus, Direction, Row};
 use crate::model::Kind;
-use crate::plan::{Action, Change, Plan, TextChange};
+use crate::plan::{Action, Change, Plan, TextChange, Warning};
 use crate::text::{count, path_segment};
 
 /// Bytes, which are never fewer than characters. It leaves room under 65,536 for the headings and
@@ -64,7 +64,7 @@ fn verdict(plan: &Plan) -> String {
         (false, true) => "Changes, but to nobody's rights",
         (false, false) => "No changes",
     };
-    match plan.warnings.iter().filter(|warning| warning.code != "storage").count() {
+    match plan.warnings.iter().filter(|warning| warning.code != Warning::Storage).count() {
         0 => format!("✅ {words}"),
         warnings => format!("⚠️ {words}; {}", count(warnings, "warning")),
     }

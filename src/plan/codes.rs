@@ -1,0 +1,114 @@
+//! The codes by which scripts tell warnings, guards and the reasons of a verdict apart.
+//!
+//! Add, but never rename. Each code has a row in a table of `docs/reviews.md`.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Serialize, Serializer};
+
+macro_rules! codes {
+    ($(#[$doc:meta])* $codes:ident { $($variant:ident = $name:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum $codes {
+            $($variant,)*
+        }
+
+        impl $codes {
+            #[cfg(test)]
+            const NAMES: &[&str] = &[$($name,)*];
+
+            /// The code as JSON and the manual spell it.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+
+        impl fmt::Display for $codes {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.write_str(self.name())
+            }
+        }
+
+        impl Serialize for $codes {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.serialize_str(self.name())
+            }
+        }
+
+        /// Any string, so that the schema of one release takes the codes of the next.
+        impl JsonSchema for $codes {
+            fn inline_schema() -> bool {
+                true
+            }
+
+            fn schema_name() -> Cow<'static, str> {
+                String::schema_name()
+            }
+
+            fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+                String::json_schema(generator)
+            }
+        }
+    };
+}
+
+codes! {
+    /// What a warning is about. Every warning but `Storage` keeps the verdict from being green.
+    Warning {
+        CheckLoosened = "check-loosened",
+        DoubtfulUser = "doubtful-user",
+        EditedSince = "edited-since",
+        EmptyStart = "empty-start",
+        HeldBack = "held-back",
+        InvisibleCharacter = "invisible-character",
+        LookAlike = "look-alike",
+        MadeAnew = "made-anew",
+        MembersManaged = "members-managed",
+        MembersUnmanaged = "members-unmanaged",
+        NotPruned = "not-pruned",
+        PreviousNameIsLive = "previous-name-is-live",
+        PreviousNameNotLive = "previous-name-not-live",
+        SettingsLoosened = "settings-loosened",
+        Storage = "storage",
+        UndeclaredProtected = "undeclared-protected",
+    }
+}
+
+codes! {
+    /// A rule that can refuse a plan.
+    Guard {
+        BodySize = "body_size",
+        Gap = "gap",
+        HeldBack = "held_back",
+        MaxRemovals = "max_removals",
+        Order = "order",
+        Protect = "protect",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The first column of the manual's table that has this title above that column.
+    fn documented(title: &str) -> Vec<&'static str> {
+        let lines = include_str!("../../docs/reviews.md").lines();
+        let table = lines.skip_while(|line| !line.starts_with(&format!("| {title} |"))).skip(2);
+        table.map_while(|row| row.strip_prefix("| `")?.split('`').next()).collect()
+    }
+
+    #[test]
+    fn the_manual_lists_exactly_the_codes_that_exist() {
+        for (title, names) in [("Warning", Warning::NAMES), ("Guard", Guard::NAMES)] {
+            let (mut documented, mut names) = (documented(title), names.to_vec());
+            documented.sort_unstable();
+            names.sort_unstable();
+            assert_eq!(documented, names);
+        }
+    }
+}
