@@ -8,7 +8,7 @@ pub mod model;
 pub mod sandbox;
 
 mod access;
-mod apply;
+mod backend;
 mod cli;
 mod config;
 mod doctor;

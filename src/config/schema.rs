@@ -1,14 +1,13 @@
 //! The format as editors see it. These types only describe; `shape` does the reading, and a test
 //! holds the two to the same keys.
 
+use crate::backend::extension::limits::LIMITS;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
-
-use crate::model::limits;
 
 /// The JSON Schema of a desired-state file, in the draft that most editors understand.
 pub fn schema() -> Schema {
@@ -121,7 +120,7 @@ enum DescribedPermission {
 #[serde(deny_unknown_fields)]
 struct Permission {
     /// Left out: the name on create, and untouched afterwards.
-    #[schemars(length(min = 1, max = limits::DESCRIPTION))]
+    #[schemars(length(min = 1, max = LIMITS.description))]
     description: Option<Text>,
     /// Earlier names. A live permission with one of them is renamed, and stays in its roles.
     previously: Option<Vec<Text>>,
@@ -131,7 +130,7 @@ struct Permission {
 #[serde(deny_unknown_fields)]
 struct Role {
     /// Left out: the name on create, and untouched afterwards.
-    #[schemars(length(min = 1, max = limits::DESCRIPTION))]
+    #[schemars(length(min = 1, max = LIMITS.description))]
     description: Option<Text>,
     /// Earlier names. A live role with one of them is renamed, and keeps its holders.
     previously: Option<Vec<Text>>,
@@ -146,7 +145,7 @@ struct Role {
 #[serde(deny_unknown_fields)]
 struct Group {
     /// Left out: the name on create, and untouched afterwards.
-    #[schemars(length(min = 1, max = limits::DESCRIPTION))]
+    #[schemars(length(min = 1, max = LIMITS.description))]
     description: Option<Text>,
     /// Earlier names. A live group with one of them is renamed, and keeps its members and links.
     previously: Option<Vec<Text>>,

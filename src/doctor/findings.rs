@@ -2,8 +2,9 @@
 
 use super::{Finding, Test};
 use crate::api::{Error, Storage};
+use crate::backend::extension::limits::STORAGE_WARNING_BYTES;
 use crate::import::{self, Note};
-use crate::model::{Kind, Labels, Tenant, limits};
+use crate::model::{Kind, Labels, Tenant};
 use crate::text::count;
 
 const GRANT: &str = "grant them to the machine client, for the API urn:auth0-authz-api";
@@ -73,7 +74,7 @@ fn missing(verbs: &[&str], granted: &[String]) -> Vec<String> {
 }
 
 pub fn storage(storage: &Storage, tenant: &Tenant) -> Finding {
-    let (kind, limit) = (&storage.kind, limits::STORAGE_WARNING_BYTES);
+    let (kind, limit) = (&storage.kind, STORAGE_WARNING_BYTES);
     let bytes = storage.bytes.unwrap_or_else(|| size(tenant));
     if kind != "default" {
         return Test::Storage.ok(format!("{bytes} bytes on {kind} storage, which has no cap"));

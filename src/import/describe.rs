@@ -9,10 +9,12 @@ use super::exclusions::Exclusions;
 use super::record::RecordRef;
 use super::{Flaw, Note, naming};
 use crate::api::User;
+use crate::backend::Limits;
+use crate::backend::extension::limits::{LIMITS, is_guid};
 use crate::model::{
     ApplicationId, ApplicationType, Desired, DesiredApplication, DesiredGroup, DesiredPermission,
     DesiredRole, Group, IdpGroup, Kind, Labels, QualifiedName, RecordId, Role, Settings, Tenant,
-    UserId, limits,
+    UserId,
 };
 
 #[derive(Default)]
@@ -34,7 +36,7 @@ pub struct Description {
 /// Fails only if some record could be neither declared nor kept from being pruned.
 pub fn describe(tenant: &Tenant, options: &Options) -> Result<Description, String> {
     let ids = RecordRef::all(tenant).filter_map(|record| record.application);
-    let ids = ids.filter(|id| limits::fits(id.as_str(), limits::APPLICATION_ID)).collect();
+    let ids = ids.filter(|id| Limits::fits(id.as_str(), LIMITS.application_id)).collect();
     let aliases = naming::aliases(&ids, &options.application_names);
     let labels = Labels { applications: aliases, ..Labels::default() };
     let exclusions = Exclusions::find(tenant, &labels)?;
@@ -153,17 +155,17 @@ impl<'a> Describer<'a> {
 
     /// Absent where the files need not, or cannot, say it.
     fn description(&mut self, record: RecordRef) -> Option<String> {
-        if !record.id.is_guid() {
+        if !is_guid(&record.id) {
             self.note(
                 Flaw::OddId,
                 record,
                 &format!("has the id \"{}\", which is no GUID", record.id),
             );
         }
-        match limits::length(record.description) {
+        match Limits::length(record.description) {
             0 => self.note(Flaw::NoDescription, record, "has no description"),
-            length if length > limits::DESCRIPTION => {
-                let limit = limits::DESCRIPTION;
+            length if length > LIMITS.description => {
+                let limit = LIMITS.description;
                 let problem =
                     format!("has a description of {length} characters; the limit is {limit}");
                 self.note(Flaw::LongDescription, record, &problem);
@@ -180,7 +182,7 @@ impl<'a> Describer<'a> {
         for (id, copies) in tally(ids) {
             let Some(&record) = self.records.get(&(kind, id)) else {
                 // A role's list is replaced whole, so its entries need not be named in a call.
-                let flaw = repair(holder, kind == Kind::Permission || id.is_guid());
+                let flaw = repair(holder, kind == Kind::Permission || is_guid(id));
                 self.note(flaw, holder, &format!("lists the {kind} id {id}, which does not exist"));
                 continue;
             };
@@ -189,7 +191,7 @@ impl<'a> Describer<'a> {
             }
             if copies > 1 {
                 let problem = format!("lists the {} {copies} times", record.label(self.labels));
-                self.note(repair(holder, id.is_guid()), holder, &problem);
+                self.note(repair(holder, is_guid(id)), holder, &problem);
             }
             linked.push(record);
         }
@@ -222,7 +224,7 @@ impl<'a> Describer<'a> {
             let IdpGroup { connection, group: name } = source;
             let problem =
                 format!("has the mapping of \"{name}\" on {connection} {} times", ids.len());
-            let is_nameable = ids.iter().filter(|id| !id.is_guid()).count() <= 1;
+            let is_nameable = ids.iter().filter(|id| !is_guid(id)).count() <= 1;
             self.note(repair(group.into(), is_nameable), group.into(), &problem);
         }
         sources.into_keys().collect()
@@ -234,7 +236,7 @@ impl<'a> Describer<'a> {
 }
 
 fn repair(holder: RecordRef, is_nameable: bool) -> Flaw {
-    if holder.id.is_guid() && is_nameable { Flaw::Repairable } else { Flaw::Unrepairable }
+    if is_guid(&holder.id) && is_nameable { Flaw::Repairable } else { Flaw::Unrepairable }
 }
 
 fn tally<T: Ord>(items: &[T]) -> BTreeMap<&T, usize> {

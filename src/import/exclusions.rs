@@ -4,7 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::record::RecordRef;
 use super::{Flaw, Note};
-use crate::model::{Kind, Labels, Matcher, Patterns, RecordId, Tenant, fold_case, limits};
+use crate::backend::Limits;
+use crate::backend::extension::limits::LIMITS;
+use crate::model::{Kind, Labels, Matcher, Patterns, RecordId, Tenant, fold_case};
 
 /// Keeps a pattern within the 1,000 bytes that the loader takes.
 const MOST_PATTERN_CHARACTERS: usize = 240;
@@ -66,8 +68,8 @@ fn obstacles<'a>(tenant: &'a Tenant, labels: &Labels) -> FxHashMap<(Kind, &'a Re
     let mut namesakes = FxHashMap::<_, Vec<RecordRef>>::default();
     for record in RecordRef::all(tenant) {
         let application = record.application.map(|id| id.as_str());
-        let obstacle = misfit("name", record.name, limits::name(record.kind))
-            .or_else(|| misfit("application id", application?, limits::APPLICATION_ID));
+        let obstacle = misfit("name", record.name, LIMITS.name(record.kind))
+            .or_else(|| misfit("application id", application?, LIMITS.application_id));
         obstacles.extend(obstacle.map(|obstacle| ((record.kind, record.id), obstacle)));
         let key = (record.kind, record.application, fold_case(record.name));
         namesakes.entry(key).or_default().push(record);
@@ -96,8 +98,8 @@ fn obstacles<'a>(tenant: &'a Tenant, labels: &Labels) -> FxHashMap<(Kind, &'a Re
     }
     for group in &tenant.groups {
         let obstacle = group.mappings.iter().find_map(|mapping| {
-            misfit("group name in a mapping", &mapping.group, limits::MAPPING_NAME).or_else(|| {
-                misfit("connection name in a mapping", &mapping.connection, limits::MAPPING_NAME)
+            misfit("group name in a mapping", &mapping.group, LIMITS.mapping_name).or_else(|| {
+                misfit("connection name in a mapping", &mapping.connection, LIMITS.mapping_name)
             })
         });
         if let Some(obstacle) = obstacle {
@@ -108,7 +110,7 @@ fn obstacles<'a>(tenant: &'a Tenant, labels: &Labels) -> FxHashMap<(Kind, &'a Re
 }
 
 fn misfit(what: &str, text: &str, limit: usize) -> Option<String> {
-    match limits::length(text) {
+    match Limits::length(text) {
         0 => Some(format!("has no {what}")),
         length if length > limit => {
             Some(format!("has an over-long {what} ({length} characters; the limit is {limit})"))

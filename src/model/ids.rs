@@ -86,16 +86,8 @@ impl RecordId {
         self.0.starts_with(NEW)
     }
 
-    pub(crate) fn is_guid(&self) -> bool {
-        self.0.len() == 36
-            && self.0.bytes().enumerate().all(|(at, byte)| match at {
-                8 | 13 | 18 | 23 => byte == b'-',
-                _ => byte.is_ascii_hexdigit(),
-            })
-    }
-
-    /// Whether a call can name this record: the server takes only GUIDs, in paths and in bodies.
-    pub(crate) fn is_addressable(&self) -> bool {
-        self.is_guid() || self.is_placeholder() || self.0.starts_with(OFFLINE)
+    /// Whether rolecall made the id up, for a new record or for one that only files declare.
+    pub(crate) fn is_stand_in(&self) -> bool {
+        self.is_placeholder() || self.0.starts_with(OFFLINE)
     }
 }

@@ -5,7 +5,6 @@ mod core_facts;
 mod desired;
 mod hashed_text;
 mod ids;
-pub(crate) mod limits;
 mod names;
 mod settings;
 mod state;

@@ -187,6 +187,17 @@ impl State {
         self.links.retain(|link, _| link.keys().all(|end| end != *key));
     }
 
+    /// The same records and links under the ids that `id_of` gives.
+    pub fn with_ids(&self, id_of: impl Fn(Key) -> RecordId) -> Self {
+        let mut state = Self { backend: self.backend, core: self.core.clone(), ..Self::default() };
+        for record in self.records.values() {
+            state.insert(Record { id: id_of(record.key()), ..record.clone() });
+        }
+        let links = self.links.iter().map(|(link, &copies)| (link.with_ids(&id_of), copies));
+        state.links = links.collect();
+        state
+    }
+
     pub fn copies(&self, link: &Link) -> usize {
         self.links.get(link).copied().unwrap_or(0)
     }

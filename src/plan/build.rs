@@ -5,17 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::changes::changes;
-use super::copying::copy_locked_permissions;
-use super::hold_back::{Leeway, hold_back};
 use super::kept::{kept, sorted_records};
-use super::order::order;
+use super::order::{WorkBound, order};
 use super::steps::steps;
-use super::storage_size::storage_size;
 use super::{
     Action, Allow, FORMAT_VERSION, Goal, Notice, Plan, PlanError, Summary, Warning, adrift, guards,
 };
 use crate::access::{self, AccessDiff, Closures, Graph, Item, Side};
-use crate::model::{Desired, Key, Labels, Link, State, limits};
+use crate::backend::{self, Leeway, Transition};
+use crate::model::{Desired, Key, Labels, Link, State};
 use crate::parallel::both;
 
 impl Plan {
@@ -37,27 +35,31 @@ pub fn build(
     let wanted_names = renamed_items(live, &goal.state);
     let undeclared = goal.kept.iter().chain(&goal.ignored).cloned().collect();
     let leeway = Leeway { ignored: &goal.ignored, undeclared: &undeclared, allow_gap: allow.gap };
-    let held_back = hold_back(live, &mut goal.state, leeway, &labels);
+    let backend = backend::of(live.backend);
+    let projection = backend.project(live, std::mem::take(&mut goal.state), leeway, &labels);
+    let (target, held_back) = (&projection.reachable, &projection.held_back);
     // Checks follow a record whose rename is held back, or is undone by a rollback.
     let mut actual_names = wanted_names;
-    for (new, old) in renamed_items(live, &goal.state) {
+    for (new, old) in renamed_items(live, target) {
         actual_names.remove(&new);
         actual_names.insert(old, new);
     }
-    let target = &goal.state;
 
-    let (stored, successors) = copy_locked_permissions(live, target, &labels);
-    let graph = Arc::new(Graph::between(live, &stored, &successors, &labels));
+    let (with_successors, successors) = (projection.with_successors(), &projection.successors);
+    let stored = with_successors.as_ref().unwrap_or(target);
+    let change =
+        Transition { live, goal: stored, undeclared: &undeclared, successors, labels: &labels };
+    let graph = Arc::new(Graph::between(live, stored, successors, &labels));
     let (before, after) =
         both(|| Closures::new(&graph, Side::Before), || Closures::new(&graph, Side::After));
     let ((access, changes), order) = both(
         || (AccessDiff::new(&graph, [&before, &after], open), changes(live, target, &labels)),
-        || order(live, &stored, &undeclared, &graph, [&before, &after]),
+        || order(backend, change, &graph, [&before, &after], WorkBound::default()),
     );
 
     let mut refusals = Vec::new();
     let (steps, gaps) = match order {
-        Ok(order) => (steps(&order, &graph, live, &stored, &successors, &labels), order.gaps),
+        Ok(order) => (steps(backend, change, &order, &graph), order.gaps),
         Err(stuck) => {
             let record = |key: &Key| stored.records.get(key).or(live.records.get(key));
             refusals
@@ -83,7 +85,10 @@ pub fn build(
     let number_of = |action| changes.iter().filter(|change| change.action == action).count();
     let [users_gaining, users_losing] = access.users_affected();
     let mut warnings = goal.warnings;
-    warnings.extend(held_back.warnings.into_iter().chain(storage_warning(target)));
+    warnings.extend(held_back.messages.iter().map(|it| Notice::new(Warning::HeldBack, it.clone())));
+    warnings.extend(
+        projection.storage_warning.iter().map(|it| Notice::new(Warning::Storage, it.clone())),
+    );
     let mut plan = Plan {
         format_version: FORMAT_VERSION,
         environment: rules.environment.clone(),
@@ -108,7 +113,7 @@ pub fn build(
         unmanaged: sorted_records(&goal.unmanaged, target).into_iter().map(Item::from).collect(),
         labels,
     };
-    plan.refusals.extend(guards::body_size(&plan));
+    plan.refusals.extend(guards::body_size(&plan.steps, backend.limits().body_bytes));
     Ok(plan)
 }
 
@@ -139,15 +144,4 @@ fn excess_through(
     let [before, after] = [Side::Before, Side::After].map(|side| Closures::new(&graph, side));
     let (subject, item) = access.shared_gain(&AccessDiff::new(&graph, [&before, &after], &[]))?;
     Some(guards::excess_from_held_back(subject, item))
-}
-
-fn storage_warning(target: &State) -> Option<Notice> {
-    let (bytes, limit) = (storage_size(target), limits::STORAGE_WARNING_BYTES);
-    (bytes > limit).then(|| {
-        let message = format!(
-            "the state will take about {bytes} bytes, which is over {limit}. The extension's \
-             default storage holds about 500 KB; S3 storage has no cap"
-        );
-        Notice::new(Warning::Storage, message)
-    })
 }

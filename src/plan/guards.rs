@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Guard, Plan, PlanError};
-use crate::model::{Key, Labels, Link, Matcher, MaxRemovals, Record, Settings, State, limits};
+use super::{Call, Guard, PlanError, Step};
+use crate::model::{Key, Labels, Link, Matcher, MaxRemovals, Record, Settings, State};
 use crate::text::{count, shortened};
 
 /// A guard that says no.
@@ -95,13 +95,14 @@ pub fn excess_from_held_back(subject: &str, item: &str) -> Refusal {
     Refusal::new(Guard::HeldBack, message, "deal with the held-back changes first")
 }
 
-pub fn body_size(plan: &Plan) -> Option<Refusal> {
+/// Lists are sent in as many calls as they need, but a record must go in one.
+pub fn body_size(steps: &[Step], limit: usize) -> Option<Refusal> {
     let bytes = |body: &serde_json::Value| body.to_string().len();
-    let records = plan.steps.iter().filter(|step| matches!(step.method, "POST" | "PUT"));
-    let mut oversized =
-        records.filter(|step| step.body.as_ref().map_or(0, bytes) > limits::BODY_BYTES);
+    let records =
+        steps.iter().filter(|step| !matches!(step.call, Call::Add { .. } | Call::Remove { .. }));
+    let mut oversized = records.filter(|step| step.body.as_ref().map_or(0, bytes) > limit);
     oversized.next().map(|step| {
-        let limit = count(limits::BODY_BYTES, "byte");
+        let limit = count(limit, "byte");
         let message = format!("the call to {} is over the server's limit of {limit}", step.summary);
         Refusal::new(Guard::BodySize, message, "divide the role's permissions among several roles")
     })

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Notice, PlanError, Warning};
+use crate::backend;
 use crate::model::{
     ApplicationId, ApplicationType, Desired, Key, Kind, Labels, Record, RecordId, State, fold_case,
 };
@@ -156,7 +157,7 @@ impl<'a> Unclaimed<'a> {
             for twins in by_name.values_mut() {
                 twins.sort_by_key(|twin| {
                     (
-                        !twin.id.is_addressable(),
+                        !backend::of(live.backend).can_address(&twin.id),
                         Reverse(links.get(&twin.key()).copied()),
                         twin.rank(),
                     )

@@ -1,16 +1,13 @@
 //! From the live state and a goal to a plan. Pure.
 //!
-//! `ownership` (or `undo`) sets the goal, `hold_back` takes out what the API cannot do, `order` and
+//! `ownership` (or `undo`) sets the goal, the back end takes out what its server cannot do, `order` and
 //! `steps` find the calls, and `guards` judge the result.
 
 mod adrift;
 mod build;
-mod call;
 mod changes;
 mod codes;
-mod copying;
 mod guards;
-mod hold_back;
 mod kept;
 mod loosening;
 mod matching;
@@ -20,13 +17,12 @@ mod ownership;
 mod saved;
 mod stages;
 mod steps;
-mod storage_size;
 mod undo;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub use call::Call;
+pub use crate::backend::Call;
 pub use changes::{Action, Change, TextChange};
 pub use codes::{Guard, Warning};
 pub use guards::Refusal;

@@ -1,23 +1,19 @@
-//! Turns ordered moves into calls, each with a summary.
-
-use std::collections::{BTreeMap, BTreeSet};
+//! The steps of a plan: each call with its request, its stage and a summary for people.
 
 use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::call::{Call, Request, entry};
-use super::order::{Edit, Order};
+use super::order::Order;
 use super::stages::Stages;
 use crate::access::Graph;
-use crate::model::{End, Key, Labels, Link, List, Record, RecordId, State, limits};
+use crate::backend::{Backend, Call, Edit, Request, Transition};
+use crate::model::{End, Key, Labels, Link, List, Record, State};
 use crate::text::shortened;
 
 /// How many names a step's summary lists.
 const LISTED: usize = 4;
-/// The length of a GUID in a list, which a shorter placeholder will grow to.
-const ID_BYTES: usize = 38;
 
 /// One call.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -34,135 +30,53 @@ pub struct Step {
     pub needs: Vec<usize>,
     #[serde(skip)]
     pub call: Call,
+    /// A token that has none of these cannot make the call.
+    #[serde(skip)]
+    pub scopes: Vec<String>,
 }
 
+/// Has the back end turn the ordered edits into calls, and puts those in stages.
 pub fn steps(
+    backend: &dyn Backend,
+    change: Transition<'_>,
     order: &Order,
     graph: &Graph,
-    live: &State,
-    goal: &State,
-    successors: &FxHashMap<RecordId, RecordId>,
-    labels: &Labels,
 ) -> Vec<Step> {
-    let mut writer = StepWriter::new(live, goal, successors, labels);
+    let parts: Vec<Vec<&Edit>> =
+        order.parts.iter().map(|part| part.iter().map(|&id| &order.edits[id]).collect()).collect();
+    let Transition { live, goal, labels, .. } = change;
+    let mut summaries = Summaries { live, goal, labels, written: FxHashMap::default() };
     let mut stages = Stages::new(order, graph);
     let mut steps = Vec::new();
-    for next in &order.moves {
-        let edits: Vec<&Edit> = next.edits.iter().map(|&id| &order.edits.all[id].edit).collect();
-        let calls = writer.calls(&edits);
-        for (needs, call) in stages.place(next, &calls).into_iter().zip(calls) {
-            let (Request { method, path, body }, summary) = (call.request(), writer.summary(&call));
-            steps.push(Step { method, path, body, summary, stage: stages.stage, needs, call });
+    for (part, calls) in order.parts.iter().zip(backend.calls(change, &parts)) {
+        for (needs, call) in stages.place(part, &calls).into_iter().zip(calls) {
+            let Request { method, path, body, scopes } = backend.request(&call, change);
+            let (summary, stage) = (summaries.next(&call), stages.stage);
+            steps.push(Step { method, path, body, summary, stage, needs, call, scopes });
         }
     }
     steps
 }
 
-/// Follows the tenant through the steps, as far as their bodies depend on it.
-struct StepWriter<'a> {
+/// Follows the renames, so that each summary calls a record what it is called at that step.
+struct Summaries<'a> {
     live: &'a State,
     goal: &'a State,
     labels: &'a Labels,
-    predecessors: FxHashMap<&'a RecordId, &'a RecordId>,
-    written: FxHashMap<Key, &'a Record>,
-    permissions: FxHashMap<RecordId, BTreeSet<RecordId>>,
+    written: FxHashMap<Key, Record>,
 }
 
-impl<'a> StepWriter<'a> {
-    fn new(
-        live: &'a State,
-        goal: &'a State,
-        successors: &'a FxHashMap<RecordId, RecordId>,
-        labels: &'a Labels,
-    ) -> Self {
-        let mut permissions = FxHashMap::<RecordId, BTreeSet<RecordId>>::default();
-        for link in live.links.keys() {
-            if let (List::Permissions, End::Record(id)) = (link.list, &link.to) {
-                permissions.entry(link.owner.clone()).or_default().insert(id.clone());
-            }
+impl Summaries<'_> {
+    fn next(&mut self, call: &Call) -> String {
+        if let Call::Update { now, .. } = call {
+            self.written.insert(now.key(), now.clone());
         }
-        let predecessors = successors.iter().map(|(old, new)| (new, old)).collect();
-        Self { live, goal, labels, predecessors, written: FxHashMap::default(), permissions }
+        self.summary(call)
     }
 
-    fn current(&self, key: &Key) -> &'a Record {
-        let known = self.written.get(key).copied().or(self.live.records.get(key));
+    fn current(&self, key: &Key) -> &Record {
+        let known = self.written.get(key).or(self.live.records.get(key));
         known.unwrap_or_else(|| &self.goal.records[key])
-    }
-
-    fn calls(&mut self, edits: &[&Edit]) -> Vec<Call> {
-        if let Some(Edit::Delete(key)) = edits.iter().find(|edit| matches!(edit, Edit::Delete(_))) {
-            let links = edits.iter().filter_map(|edit| edit.link().cloned()).collect();
-            return vec![Call::Delete { record: self.current(key).clone(), links }];
-        }
-        let mut by_route = BTreeMap::<_, Vec<&Edit>>::new();
-        for &edit in edits {
-            by_route.entry(edit.route()).or_default().push(edit);
-        }
-        let mut calls = Vec::new();
-        for edits in by_route.into_values() {
-            match edits[0].link() {
-                Some(link) if link.list != List::Permissions => {
-                    calls.extend(self.list_calls(&edits))
-                }
-                _ => calls.push(self.record_call(&edits)),
-            }
-        }
-        calls
-    }
-
-    fn record_call(&mut self, edits: &[&Edit]) -> Call {
-        let key = edits[0].record();
-        let was = self.current(&key).clone();
-        let (mut added, mut removed) = (Vec::new(), Vec::new());
-        for edit in edits {
-            match edit {
-                Edit::Add(Link { to: End::Record(id), .. }) => added.push(id.clone()),
-                Edit::Remove { link: Link { to: End::Record(id), .. }, leaving: 0 } => {
-                    removed.push(id.clone())
-                }
-                Edit::Create(_) | Edit::Update(_) => {
-                    self.written.insert(key.clone(), &self.goal.records[&key]);
-                }
-                _ => {}
-            }
-        }
-        let mut permissions = Vec::new();
-        if key.kind == List::Permissions.owner_kind() {
-            let held = self.permissions.entry(key.id.clone()).or_default();
-            for id in &removed {
-                held.remove(id);
-            }
-            held.extend(added.iter().cloned());
-            permissions.extend(held.iter().cloned());
-        }
-        let now = self.current(&key).clone();
-        if edits.iter().any(|edit| matches!(edit, Edit::Create(_))) {
-            let replaces = self.predecessors.get(&key.id).map(|&old| old.clone());
-            return Call::Create { record: now, permissions, replaces };
-        }
-        Call::Update { was, now, permissions, added, removed }
-    }
-
-    /// As few calls as the limit on a request's body allows.
-    fn list_calls(&self, edits: &[&Edit]) -> Vec<Call> {
-        let mut chunks: Vec<Vec<Link>> = Vec::new();
-        let mut room = 0;
-        for link in edits.iter().filter_map(|edit| edit.link()) {
-            let bytes =
-                (entry(link).to_string().len().max(ID_BYTES) + 1) * self.live.copies(link).max(1);
-            if bytes > room {
-                chunks.push(Vec::new());
-                room = limits::BODY_BYTES - 2;
-            }
-            room = room.saturating_sub(bytes);
-            chunks.last_mut().into_iter().for_each(|chunk| chunk.push(link.clone()));
-        }
-        let call = |links: Vec<Link>| match *edits[0] {
-            Edit::Remove { leaving, .. } => Call::remove(links, leaving, self.live),
-            _ => Call::Add { links },
-        };
-        chunks.into_iter().map(call).collect()
     }
 
     fn summary(&self, call: &Call) -> String {
@@ -189,14 +103,16 @@ impl<'a> StepWriter<'a> {
                 )
             }
             Call::Add { links } => self.list_summary("add", links),
-            Call::Remove { links, leaving: 0, .. } => self.list_summary("remove", links),
+            Call::Remove { links, copies_left: 0, .. } => self.list_summary("remove", links),
             Call::Remove { links, .. } => self.list_summary("drop repeats of", links),
         }
     }
 
     fn list_summary(&self, verb: &str, links: &[Link]) -> String {
         match &links[0] {
-            Link { list: List::Users, to: End::User(user), .. } => {
+            Link { list: List::Users, to: to @ End::User(user), .. }
+                if links.iter().all(|it| it.to == *to) =>
+            {
                 let roles =
                     links.iter().map(|link| self.current(&link.owner_key()).label(self.labels));
                 format!(

@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ownership::ignored_records;
 use super::{Call, Goal, Notice, PlanError, Warning};
-use crate::model::{Desired, Key, Kind, Labels, Link, Record, RecordId, State, limits};
+use crate::backend::{self, Limits};
+use crate::model::{Desired, Key, Kind, Labels, Link, Record, RecordId, State};
 
 /// What an apply did, or may have done. Undoing a call that never happened changes nothing.
 #[derive(Debug, Default)]
@@ -98,7 +99,7 @@ impl Goal {
     fn restore(&mut self, deleted: &Record, labels: &Labels) -> RecordId {
         let id = RecordId::placeholder(&format!("{}, once {}", deleted.title(labels), deleted.id));
         let mut description = deleted.description_or_name().to_owned();
-        while limits::length(&description) > limits::DESCRIPTION {
+        while Limits::length(&description) > backend::of(self.state.backend).limits().description {
             description.pop();
         }
         self.state.insert(Record { id: id.clone(), description, ..deleted.clone() });

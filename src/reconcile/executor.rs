@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::receipt::{Event, Journal};
 use crate::api::Client;
-use crate::apply::{WriteError, write};
+use crate::backend::WriteError;
+use crate::backend::extension::write;
 use crate::model::{Key, List, RecordId};
 use crate::plan::{Call, Step};
 

@@ -10,15 +10,15 @@ use crate::plan::Plan;
 /// scopes passes.
 pub async fn check_scopes(plan: &Plan, client: &Client) -> Result<(), Error> {
     let Some(granted) = client.reader().scopes().await? else { return Ok(()) };
-    let needed: BTreeSet<String> = plan.steps.iter().map(|step| step.call.scope()).collect();
-    let missing: Vec<String> =
-        needed.into_iter().filter(|scope| !granted.contains(scope)).collect();
+    let refused =
+        plan.steps.iter().filter(|step| !step.scopes.iter().any(|it| granted.contains(it)));
+    let missing: BTreeSet<String> = refused.map(|step| step.scopes.join(" or ")).collect();
     if missing.is_empty() {
         return Ok(());
     }
     let message = format!(
         "the token lacks scopes that the plan needs: {}; nothing was written",
-        missing.join(", ")
+        Vec::from_iter(missing).join(", ")
     );
     let help = "grant them to the machine client, under the API urn:auth0-authz-api";
     Err(Refused::new(message, help).into())

@@ -3,28 +3,30 @@
 use rustc_hash::FxHashMap;
 
 use super::scope::{Index, Scope};
+use crate::backend::Limits;
+use crate::backend::extension::limits::LIMITS;
 use crate::config::declared::{Application, Declared, Person, Record};
 use crate::config::diagnostic::quoted;
 use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Diagnostics};
-use crate::model::{fold_case, limits};
+use crate::model::fold_case;
 use crate::text::{appearance, is_hidden};
 
 pub fn check(declared: &Declared<'_>, index: &Index<'_>, found: &mut Diagnostics) {
     let groups = declared.groups.iter().map(|group| &group.record);
-    records(&index.groups, groups, limits::GROUP_NAME, found);
+    records(&index.groups, groups, LIMITS.group_name, found);
     for mapping in declared.groups.iter().flat_map(|group| &group.mappings) {
         for (what, text) in [("connection", &mapping.connection), ("mapped group", &mapping.group)]
         {
-            limit(what, text, limits::MAPPING_NAME, found);
+            limit(what, text, LIMITS.mapping_name, found);
             invisible(what, text, found);
         }
     }
     for (position, application) in declared.applications.iter().enumerate() {
         let roles = application.roles.iter().map(|role| &role.record);
-        records(&index.roles[position], roles, limits::ROLE_NAME, found);
+        records(&index.roles[position], roles, LIMITS.role_name, found);
         let permissions = application.permissions.iter();
-        records(&index.permissions[position], permissions, limits::PERMISSION_NAME, found);
+        records(&index.permissions[position], permissions, LIMITS.permission_name, found);
     }
     applications(&declared.applications, found);
     appearances(&index.aliases, found);
@@ -51,7 +53,7 @@ fn records<'a>(
     for Record { name, description, .. } in records.clone() {
         limit(&what, name, name_limit, found);
         if let Some(description) = description {
-            limit("description", description, limits::DESCRIPTION, found);
+            limit("description", description, LIMITS.description, found);
         }
         let first = *folded.entry(fold_case(name.as_str())).or_insert(name);
         if first.value != name.value {
@@ -122,7 +124,7 @@ fn applications(applications: &[Application<'_>], found: &mut Diagnostics) {
             invisible("application id", id, found);
         }
         if id.value != alias.value || !alias.value.is_empty() {
-            limit("application id", id, limits::APPLICATION_ID, found);
+            limit("application id", id, LIMITS.application_id, found);
         }
         let first = *owners.entry(id.as_str()).or_insert(application);
         if first.alias.value != alias.value {
@@ -179,7 +181,7 @@ fn not_empty(what: &str, text: &Text<'_>, found: &mut Diagnostics) {
 
 fn limit(what: &str, text: &Text<'_>, most: usize, found: &mut Diagnostics) {
     not_empty(what, text, found);
-    let length = limits::length(text.as_str());
+    let length = Limits::length(text.as_str());
     if length > most {
         let message = format!("this {what} is {length} characters long; the server takes {most}");
         let counts_double = length != text.value.chars().count();

@@ -24,15 +24,18 @@ impl<'a> Judge<'a> {
         Self { graph, closures, ahead, sides: <_>::default(), lookups: 0, gaps: Gaps::default() }
     }
 
+    /// The edges and items looked at so far.
     pub fn work(&self) -> usize {
         self.ahead.work + self.lookups
     }
 
+    /// The items that these nodes lead to.
     pub fn items_ahead(&mut self, nodes: &[NodeId], on: &FixedBitSet) -> Vec<NodeId> {
         let reached = self.ahead.from(nodes.iter().copied(), on);
         reached.iter().copied().filter(|&node| self.graph.is_item(node)).collect()
     }
 
+    /// The switches on a shortest path from a subject to an item.
     pub fn path(&mut self, subject: NodeId, item: NodeId, on: &FixedBitSet) -> Vec<Switch> {
         self.ahead.find([subject], on, |node| node == item);
         self.ahead.switches(item).collect()
@@ -53,26 +56,27 @@ impl<'a> Judge<'a> {
         items.iter().copied().find(|&item| !is_allowed(item))
     }
 
-    /// Those of `items` that the subject keeps, lacks now, and is not known to lack.
+    /// Those of `items` that the subject has both before and after, lacks now, and has no gap in yet.
     pub fn lacking(&mut self, subject: NodeId, items: &[NodeId], on: &FixedBitSet) -> Vec<NodeId> {
         self.turn_to(subject, items);
         let graph = self.graph;
         // Either name of a renamed item will do, but a moment with neither is a gap.
         let names = |item: NodeId| std::iter::once(item).chain(graph.other_name(item));
         let known = self.gaps.get(&subject);
-        let is_kept = |&item: &NodeId| {
+        let has_on_both_sides = |&item: &NodeId| {
             let is_in = |set: &&FixedBitSet| names(item).any(|name| set.contains(name));
             self.sides.iter().rev().all(|sets| sets.iter().any(is_in))
                 && !known.as_ref().is_some_and(is_in)
         };
-        let mut kept: Vec<NodeId> = items.iter().copied().filter(is_kept).collect();
-        if !kept.is_empty() {
+        let mut lacking: Vec<NodeId> = items.iter().copied().filter(has_on_both_sides).collect();
+        if !lacking.is_empty() {
             self.ahead.from([subject], on);
-            kept.retain(|&item| !names(item).any(|name| self.ahead.has_reached(name)));
+            lacking.retain(|&item| !names(item).any(|name| self.ahead.has_reached(name)));
         }
-        kept
+        lacking
     }
 
+    /// Adds to the gaps what the subject lacks now.
     pub fn note_gaps(&mut self, subject: NodeId, on: &FixedBitSet) {
         let had: Vec<NodeId> = self.closures[0].held_by(subject).ones().collect();
         let lacking = self.lacking(subject, &had, on);

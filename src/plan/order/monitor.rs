@@ -1,4 +1,4 @@
-//! Watches the state between before and after, and says whether a move from it is safe.
+//! Watches the state between before and after, and says whether a call from there is safe.
 //!
 //! Access only grows with links. So turning a switch on can only cause excess, turning one off can
 //! only cause a gap, and either concerns just the subjects behind its edges and the items beyond.
@@ -6,22 +6,16 @@
 use fixedbitset::FixedBitSet;
 
 use super::judge::{Gaps, Judge};
+use super::switches::Switches;
 use crate::access::{Closures, Graph, Heading, NodeId, Side, Switch, Walk};
-
-/// The switches that one call turns.
-#[derive(Default)]
-pub struct Flip {
-    pub on: Vec<Switch>,
-    pub off: Vec<Switch>,
-}
 
 pub struct Monitor<'a> {
     graph: &'a Graph,
     on: FixedBitSet,
     /// How many switches are on that end up off. With none, there can be no excess.
-    stale: usize,
+    left_to_turn_off: usize,
     /// How many switches are off that end up on. With none, there can be no gap.
-    missing: usize,
+    left_to_turn_on: usize,
     behind: Walk<'a>,
     judge: Judge<'a>,
 }
@@ -32,8 +26,8 @@ impl<'a> Monitor<'a> {
         Self {
             graph,
             on: before.clone(),
-            stale: before.difference_count(after),
-            missing: after.difference_count(before),
+            left_to_turn_off: before.difference_count(after),
+            left_to_turn_on: after.difference_count(before),
             behind: Walk::new(graph, Heading::ToSubjects),
             judge: Judge::new(graph, closures),
         }
@@ -44,18 +38,21 @@ impl<'a> Monitor<'a> {
         self.behind.work + self.judge.work()
     }
 
+    /// The gaps that were accepted.
     pub fn into_gaps(self) -> Gaps {
         self.judge.gaps
     }
 
-    pub fn apply(&mut self, flip: &Flip) {
-        self.set(&flip.off, false);
-        self.set(&flip.on, true);
+    /// Moves on to the state after the call.
+    pub fn apply(&mut self, call: &Switches) {
+        self.set(&call.off, false);
+        self.set(&call.on, true);
     }
 
-    pub fn revert(&mut self, flip: &Flip) {
-        self.set(&flip.on, false);
-        self.set(&flip.off, true);
+    /// Goes back to the state before it.
+    pub fn revert(&mut self, call: &Switches) {
+        self.set(&call.on, false);
+        self.set(&call.off, true);
     }
 
     fn set(&mut self, switches: &[Switch], on: bool) {
@@ -63,34 +60,35 @@ impl<'a> Monitor<'a> {
             if self.on.contains(switch) != on {
                 self.on.set(switch, on);
                 match (self.graph.on(Side::After).contains(switch), on) {
-                    (true, true) => self.missing -= 1,
-                    (true, false) => self.missing += 1,
-                    (false, true) => self.stale += 1,
-                    (false, false) => self.stale -= 1,
+                    (true, true) => self.left_to_turn_on -= 1,
+                    (true, false) => self.left_to_turn_on += 1,
+                    (false, true) => self.left_to_turn_off += 1,
+                    (false, false) => self.left_to_turn_off -= 1,
                 }
             }
         }
     }
 
-    pub fn is_safe(&mut self, flip: &Flip) -> bool {
-        self.apply(flip);
-        let has_excess = self.find_excess(&flip.on).is_some();
-        let can_have_gap = self.missing > 0;
-        self.revert(flip);
-        !(has_excess || (can_have_gap && self.has_gap(flip)))
+    /// Whether the call causes neither excess nor a new gap.
+    pub fn is_safe(&mut self, call: &Switches) -> bool {
+        self.apply(call);
+        let has_excess = self.find_excess(&call.on).is_some();
+        let can_have_gap = self.left_to_turn_on > 0;
+        self.revert(call);
+        !(has_excess || (can_have_gap && self.has_gap(call)))
     }
 
-    /// The switches on a path by which the flip would give someone what they must never have.
-    pub fn excess(&mut self, flip: &Flip) -> Option<Vec<Switch>> {
-        self.apply(flip);
-        let found = self.find_excess(&flip.on);
+    /// The switches on a path by which the call would give someone what they must never have.
+    pub fn excess(&mut self, call: &Switches) -> Option<Vec<Switch>> {
+        self.apply(call);
+        let found = self.find_excess(&call.on);
         let path = found.map(|(subject, item)| self.judge.path(subject, item, &self.on));
-        self.revert(flip);
+        self.revert(call);
         path
     }
 
     fn find_excess(&mut self, switches: &[Switch]) -> Option<(NodeId, NodeId)> {
-        if self.stale == 0 {
+        if self.left_to_turn_off == 0 {
             return None;
         }
         let Self { graph, on, behind, judge, .. } = self;
@@ -108,15 +106,15 @@ impl<'a> Monitor<'a> {
         })
     }
 
-    /// Whether the flip takes from anyone, for the first time, something that they keep.
-    fn has_gap(&mut self, flip: &Flip) -> bool {
-        bundles(self.graph, &flip.off).into_iter().any(|(froms, tos)| {
+    /// Whether the call takes from anyone, for the first time, something that they have both before and after.
+    fn has_gap(&mut self, call: &Switches) -> bool {
+        bundles(self.graph, &call.off).into_iter().any(|(froms, tos)| {
             let items = self.judge.items_ahead(&tos, &self.on);
-            self.apply(flip);
+            self.apply(call);
             let Self { graph, on, behind, judge, .. } = self;
             let lacks = |node| graph.logs_in(node) && !judge.lacking(node, &items, on).is_empty();
             let found = !items.is_empty() && behind.find(froms, on, lacks).is_some();
-            self.revert(flip);
+            self.revert(call);
             found
         })
     }
@@ -130,6 +128,7 @@ impl<'a> Monitor<'a> {
         }
     }
 
+    /// See [`Judge::has_handover`].
     pub fn has_handover(&self) -> bool {
         self.judge.has_handover()
     }

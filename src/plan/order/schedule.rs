@@ -8,17 +8,30 @@ use std::collections::VecDeque;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::edits::{Edit, EditId, Edits};
 use super::judge::Gaps;
-use super::monitor::{Flip, Monitor};
+use super::monitor::Monitor;
+use super::switches::{EditSwitches, Effect};
 use crate::access::Switch;
+use crate::backend::{EditId, Edits};
 use crate::model::Key;
 
-/// Up to this much [`Monitor::work`], splits and gaps are chosen one at a time, to keep them few.
-const WORK_FOR_FINE_CHOICES: usize = 10_000_000;
-/// Past this, the rest follows the order that never has excess: all removals, then all additions.
-const WORK_BEFORE_FALLBACK: usize = 30_000_000;
+/// Looking for the one split that helps compares every unfinished batch with every other.
+const MOST_BATCHES_TO_COMPARE: usize = 500;
 
+/// How many edges the search may look at. Past that, the rest follows the order that never has
+/// excess: all removals, then all additions. Edges are counted, and not seconds, so that a plan is
+/// the same on every machine.
+#[derive(Clone, Copy, Debug)]
+pub struct WorkBound(pub usize);
+
+impl Default for WorkBound {
+    /// The search reaches this when half the links change in a tenant of 30,000 users.
+    fn default() -> Self {
+        Self(30_000_000)
+    }
+}
+
+/// Where the search starts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tactic {
     WholeCalls,
@@ -28,157 +41,164 @@ pub enum Tactic {
     Backwards,
 }
 
-/// What a move can do to access.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effect {
-    /// It gives access, or leaves it alone.
-    Grants,
-    Swaps,
-    Revokes,
-}
-
-/// Edits of one batch that are made together.
-pub struct Move {
-    pub edits: Vec<EditId>,
-    pub effect: Effect,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Accept {
+    OnlyWhatIsSafe,
+    Gaps,
 }
 
 pub struct Schedule {
-    pub moves: Vec<Move>,
+    pub parts: Vec<Vec<EditId>>,
     pub gaps: Gaps,
 }
 
 pub struct Scheduler<'a> {
     edits: &'a Edits,
+    switches: &'a EditSwitches,
     monitor: Monitor<'a>,
     tactic: Tactic,
-    is_done: Vec<bool>,
+    bound: WorkBound,
+    done: FixedBitSet,
     /// The batches that wait for each edit.
     waiting: FxHashMap<EditId, Vec<usize>>,
     removal_of: FxHashMap<Switch, EditId>,
     /// The batches that have edits left, in the order in which they are tried.
-    open: Vec<usize>,
-    moves: Vec<Move>,
+    unfinished: Vec<usize>,
+    parts: Vec<Vec<EditId>>,
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(edits: &'a Edits, monitor: Monitor<'a>, tactic: Tactic) -> Self {
+    pub fn new(
+        edits: &'a Edits,
+        switches: &'a EditSwitches,
+        monitor: Monitor<'a>,
+        tactic: Tactic,
+        bound: WorkBound,
+    ) -> Self {
         let mut waiting = FxHashMap::<EditId, Vec<usize>>::default();
-        for &id in edits.batches.iter().flatten() {
-            let planned = &edits.all[id];
-            for &first in planned.after.iter().filter(|&&it| edits.all[it].batch != planned.batch) {
-                waiting.entry(first).or_default().push(planned.batch);
+        for &id in edits.batches().iter().flatten() {
+            let batch = edits.batch_of(id);
+            for &first in edits.prerequisites(id).iter().filter(|&&it| edits.batch_of(it) != batch)
+            {
+                waiting.entry(first).or_default().push(batch);
             }
         }
-        let removals = edits.all.iter().enumerate().filter(|(_, it)| it.turns_on.is_none());
-        let removal_of = removals.filter_map(|(id, it)| Some((it.turns_off?, id))).collect();
-        let mut open: Vec<usize> = (0..edits.batches.len()).collect();
+        let ids = edits.iter().map(|(id, _)| id);
+        let removals = ids.filter(|&id| switches.turned_on_by(id).is_none());
+        let removal_of =
+            removals.filter_map(|id| Some((switches.turned_off_by(id)?, id))).collect();
+        let mut unfinished: Vec<usize> = (0..edits.batches().len()).collect();
         if tactic == Tactic::Backwards {
-            open.reverse();
+            unfinished.reverse();
         }
-        let is_done = vec![false; edits.all.len()];
-        Self { edits, monitor, tactic, is_done, waiting, removal_of, open, moves: Vec::new() }
+        let (done, parts) = (FixedBitSet::with_capacity(edits.iter().len()), Vec::new());
+        Self {
+            edits,
+            switches,
+            monitor,
+            tactic,
+            bound,
+            done,
+            waiting,
+            removal_of,
+            unfinished,
+            parts,
+        }
     }
 
+    /// Fails with the records whose edits are left when none can be made without excess.
     pub fn run(mut self) -> Result<Schedule, Vec<Key>> {
         let grants_first = self.tactic != Tactic::WholeCalls
             || (!self.removal_of.is_empty() && self.monitor.has_handover());
-        while !self.open.is_empty() {
-            let taken = self.moves.len();
-            self.take_whole(Effect::Grants, true);
-            self.take_whole(Effect::Swaps, true);
+        while !self.unfinished.is_empty() {
+            let taken = self.parts.len();
+            self.take_whole(Effect::Grants, Accept::OnlyWhatIsSafe);
+            self.take_whole(Effect::Swaps, Accept::OnlyWhatIsSafe);
             if grants_first {
                 self.take_parts(Effect::Grants);
             }
             // A swap can clear the way for more grants, and those come before any removal.
-            if self.moves.len() == taken || !grants_first {
-                self.take_whole(Effect::Revokes, true);
+            if self.parts.len() == taken || !grants_first {
+                self.take_whole(Effect::Revokes, Accept::OnlyWhatIsSafe);
             }
-            let is_moving = self.moves.len() > taken
+            let is_moving = self.parts.len() > taken
                 || self.take_helpful_part()
                 || self.take_parts(Effect::Grants)
                 || self.take_parts(Effect::Revokes)
                 || self.take_parts(Effect::Swaps)
                 || self.accept_gap();
-            if self.monitor.work() > WORK_BEFORE_FALLBACK {
+            if self.monitor.work() > self.bound.0 {
                 self.remove_everything();
             }
-            let (edits, is_done) = (self.edits, &self.is_done);
-            self.open.retain(|&batch| edits.batches[batch].iter().any(|&id| !is_done[id]));
+            let (batches, done) = (self.edits.batches(), &self.done);
+            self.unfinished.retain(|&batch| batches[batch].iter().any(|id| !done[id.index()]));
             if !is_moving {
-                let left = self.open.iter().flat_map(|&batch| self.pending(batch));
-                return Err(left.map(|id| self.edits.all[id].edit.record()).collect());
+                let left = self.unfinished.iter().flat_map(|&batch| self.pending(batch));
+                return Err(left.map(|id| self.edits[id].record()).collect());
             }
         }
-        Ok(Schedule { moves: self.moves, gaps: self.monitor.into_gaps() })
+        Ok(Schedule { parts: self.parts, gaps: self.monitor.into_gaps() })
+    }
+
+    /// For the first third of the work, splits and gaps are chosen one at a time, to keep them few.
+    fn is_short_of_time(&self) -> bool {
+        self.monitor.work() > self.bound.0 / 3
+    }
+
+    fn is_done(&self, id: EditId) -> bool {
+        self.done[id.index()]
     }
 
     fn pending(&self, batch: usize) -> Vec<EditId> {
-        self.edits.batches[batch].iter().copied().filter(|&id| !self.is_done[id]).collect()
+        self.edits.batches()[batch].iter().copied().filter(|&id| !self.is_done(id)).collect()
     }
 
-    fn flip(&self, edits: &[EditId]) -> Flip {
-        let planned = || edits.iter().map(|&id| &self.edits.all[id]);
-        Flip {
-            on: planned().filter_map(|it| it.turns_on).collect(),
-            off: planned().filter_map(|it| it.turns_off).collect(),
-        }
-    }
-
-    fn effect(&self, edits: &[EditId]) -> Effect {
-        let planned = || edits.iter().map(|&id| &self.edits.all[id]);
-        let revokes =
-            planned().any(|it| it.turns_off.is_some() || matches!(it.edit, Edit::Delete(_)));
-        match (planned().any(|it| it.turns_on.is_some()), revokes) {
-            (true, true) => Effect::Swaps,
-            (false, true) => Effect::Revokes,
-            (_, false) => Effect::Grants,
-        }
+    fn is_safe(&mut self, edits: &[EditId]) -> bool {
+        self.monitor.is_safe(&self.switches.of(edits))
     }
 
     /// Whether the server would take all that is left of a batch as one call.
-    fn is_ready_whole(&self, edits: &[EditId]) -> bool {
-        let all = &self.edits.all;
+    fn is_ready_whole(&self, pending: &[EditId]) -> bool {
+        let edits = self.edits;
         let is_ready = |&id: &EditId| {
-            all[id]
-                .after
-                .iter()
-                .all(|&first| self.is_done[first] || all[first].batch == all[id].batch)
+            let is_in_call = |first| edits.batch_of(first) == edits.batch_of(id);
+            edits.prerequisites(id).iter().all(|&first| self.is_done(first) || is_in_call(first))
         };
-        !edits.is_empty() && edits.iter().all(is_ready)
+        !pending.is_empty() && pending.iter().all(is_ready)
     }
 
     fn is_ready_alone(&self, id: EditId) -> bool {
-        let planned = &self.edits.all[id];
-        !self.is_done[id]
-            && !planned.is_inseparable
-            && planned.after.iter().all(|&it| self.is_done[it])
+        !self.is_done(id)
+            && !self.edits.needs_whole_batch(id)
+            && self.edits.prerequisites(id).iter().all(|&first| self.is_done(first))
     }
 
-    fn mark(&mut self, edits: &[EditId], is_done: bool) {
-        let flip = self.flip(edits);
-        if is_done {
-            self.monitor.apply(&flip)
-        } else {
-            self.monitor.revert(&flip)
-        }
-        edits.iter().for_each(|&id| self.is_done[id] = is_done);
+    fn make(&mut self, edits: &[EditId]) {
+        self.monitor.apply(&self.switches.of(edits));
+        edits.iter().for_each(|id| self.done.insert(id.index()));
     }
 
+    fn unmake(&mut self, edits: &[EditId]) {
+        self.monitor.revert(&self.switches.of(edits));
+        edits.iter().for_each(|id| self.done.remove(id.index()));
+    }
+
+    /// Makes the edits the next part of the order.
     fn take(&mut self, edits: Vec<EditId>) {
-        self.mark(&edits, true);
-        self.moves.push(Move { effect: self.effect(&edits), edits });
+        self.make(&edits);
+        self.parts.push(edits);
     }
 
-    fn take_whole(&mut self, effect: Effect, must_be_safe: bool) {
-        let mut queue = VecDeque::from(self.open.clone());
-        let mut queued: FixedBitSet = self.open.iter().copied().collect();
+    /// Takes each batch that has this effect and can go as one call, and those that it frees.
+    fn take_whole(&mut self, effect: Effect, accept: Accept) {
+        let mut queue = VecDeque::from(self.unfinished.clone());
+        let mut queued: FixedBitSet = self.unfinished.iter().copied().collect();
         while let Some(batch) = queue.pop_front() {
             queued.remove(batch);
             let edits = self.pending(batch);
-            if self.effect(&edits) != effect
+            if self.switches.effect(&edits) != effect
                 || !self.is_ready_whole(&edits)
-                || (must_be_safe && !self.monitor.is_safe(&self.flip(&edits)))
+                || (accept == Accept::OnlyWhatIsSafe && !self.is_safe(&edits))
             {
                 continue;
             }
@@ -195,46 +215,46 @@ impl<'a> Scheduler<'a> {
     fn safe_part(&mut self, batch: usize, effect: Effect) -> Vec<EditId> {
         let mut part = Vec::new();
         for id in self.pending(batch) {
-            if self.effect(&[id]) == effect
+            if self.switches.effect(&[id]) == effect
                 && self.is_ready_alone(id)
-                && self.monitor.is_safe(&self.flip(&[id]))
+                && self.is_safe(&[id])
             {
-                self.mark(&[id], true);
+                self.make(&[id]);
                 part.push(id);
             }
         }
-        self.mark(&part, false);
+        self.unmake(&part);
         part
     }
 
     fn take_parts(&mut self, effect: Effect) -> bool {
-        let taken = self.moves.len();
-        for batch in self.open.clone() {
+        let taken = self.parts.len();
+        for batch in self.unfinished.clone() {
             let part = self.safe_part(batch, effect);
             if !part.is_empty() {
                 self.take(part);
             }
         }
-        self.moves.len() > taken
+        self.parts.len() > taken
     }
 
     /// Splits one call, if that alone makes another call safe as a whole.
     fn take_helpful_part(&mut self) -> bool {
         for effect in [Effect::Grants, Effect::Swaps, Effect::Revokes] {
-            for batch in self.open.clone() {
-                if self.monitor.work() > WORK_FOR_FINE_CHOICES || self.open.len() > 500 {
+            for batch in self.unfinished.clone() {
+                if self.is_short_of_time() || self.unfinished.len() > MOST_BATCHES_TO_COMPARE {
                     return false;
                 }
                 let part = self.safe_part(batch, effect);
                 if part.is_empty() {
                     continue;
                 }
-                self.mark(&part, true);
-                let helps = self.open.clone().into_iter().any(|other| {
+                self.make(&part);
+                let helps = self.unfinished.clone().into_iter().any(|other| {
                     let edits = self.pending(other);
-                    self.is_ready_whole(&edits) && self.monitor.is_safe(&self.flip(&edits))
+                    self.is_ready_whole(&edits) && self.is_safe(&edits)
                 });
-                self.mark(&part, false);
+                self.unmake(&part);
                 if helps {
                     self.take(part);
                     return true;
@@ -246,56 +266,60 @@ impl<'a> Scheduler<'a> {
 
     /// Nothing is safe, so somebody must do without for a moment.
     fn accept_gap(&mut self) -> bool {
-        if self.monitor.work() > WORK_FOR_FINE_CHOICES && self.remove_everything() {
+        if self.is_short_of_time() && self.remove_everything() {
             return true;
         }
+        let switches = self.switches;
         let pending: Vec<EditId> =
-            self.open.iter().flat_map(|&batch| self.pending(batch)).collect();
-        let mut in_the_way = Vec::new();
-        let mut harmless = Vec::new();
+            self.unfinished.iter().flat_map(|&batch| self.pending(batch)).collect();
+        // Removals that stand between an addition and safety, and swaps that cause no excess.
+        let (mut in_the_way, mut without_excess) = (Vec::new(), Vec::new());
         for &id in &pending {
-            if self.is_ready_alone(id) && self.edits.all[id].turns_on.is_some() {
-                match self.monitor.excess(&self.flip(&[id])) {
+            if self.is_ready_alone(id) && switches.turned_on_by(id).is_some() {
+                match self.monitor.excess(&switches.of(&[id])) {
                     Some(path) => {
                         in_the_way.extend(path.iter().filter_map(|it| self.removal_of.get(it)))
                     }
-                    None => harmless.push(id),
+                    None => without_excess.push(id),
                 }
             }
         }
         let removals =
-            || pending.iter().copied().filter(|&id| self.effect(&[id]) == Effect::Revokes);
+            || pending.iter().copied().filter(|&id| switches.effect(&[id]) == Effect::Revokes);
         let awaited = removals().filter(|id| self.waiting.contains_key(id));
         // A removal that is merely waiting for its replacement is the last to be forced.
         let mut candidates =
-            in_the_way.into_iter().chain(harmless).chain(awaited).chain(removals());
+            in_the_way.into_iter().chain(without_excess).chain(awaited).chain(removals());
         let forced = candidates.find_map(|id| {
             if self.is_ready_alone(id) {
                 return Some(vec![id]);
             }
-            let whole = self.pending(self.edits.all[id].batch);
-            (self.effect(&whole) == Effect::Revokes && self.is_ready_whole(&whole)).then_some(whole)
+            let whole = self.pending(self.edits.batch_of(id));
+            let only_revokes = switches.effect(&whole) == Effect::Revokes;
+            (only_revokes && self.is_ready_whole(&whole)).then_some(whole)
         });
         let Some(forced) = forced else { return false };
-        let off = self.flip(&forced).off;
+        let off = switches.of(&forced).off;
         self.take(forced);
         self.monitor.accept_gaps(&off);
         true
     }
 
+    /// Takes every removal that the server allows now, whatever gaps it causes.
     fn remove_everything(&mut self) -> bool {
-        let taken = self.moves.len();
-        self.take_whole(Effect::Revokes, false);
-        for batch in self.open.clone() {
+        let taken = self.parts.len();
+        self.take_whole(Effect::Revokes, Accept::Gaps);
+        for batch in self.unfinished.clone() {
             let mut part = self.pending(batch);
-            part.retain(|&id| self.effect(&[id]) == Effect::Revokes && self.is_ready_alone(id));
+            part.retain(|&id| {
+                self.switches.effect(&[id]) == Effect::Revokes && self.is_ready_alone(id)
+            });
             if !part.is_empty() {
                 self.take(part);
             }
         }
-        let edits: Vec<EditId> =
-            self.moves[taken..].iter().flat_map(|it| it.edits.clone()).collect();
-        self.monitor.accept_gaps(&self.flip(&edits).off);
+        let edits = self.parts[taken..].concat();
+        self.monitor.accept_gaps(&self.switches.of(&edits).off);
         !edits.is_empty()
     }
 }

@@ -6,15 +6,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::{Notice, Warning};
-use crate::model::{End, Key, Kind, Labels, Link, List, Record, State, limits};
+use super::limits::{LIMITS, can_address, can_name, fits_limits};
+use crate::backend::{HeldBack, Leeway, Limits};
+use crate::model::{End, Key, Kind, Labels, Link, List, Record, State};
 
 const NO_GUID: &str = "its id is no GUID, so the API cannot address it. Correct the id with the \
     extension's export and import";
 const IGNORED: &str = "it is ignored";
-const TWIN: &str = "another record has the same name, letter case aside, which blocks every edit \
+const NAME_COLLISION: &str = "another record has the same name, letter case aside, which blocks every edit \
     of both. Delete one (`prune`) or rename it (`previously`)";
-const SELF_NESTED_TWIN: &str = "it is nested in itself, and cannot let go while another group has \
+const SELF_NESTED_NAME_COLLISION: &str = "it is nested in itself, and cannot let go while another group has \
     its name. Rename it first (`previously`)";
 const TOO_LONG: &str = "its name or description is outside the server's limits, which blocks every \
     update. Declare it with a shorter one";
@@ -31,23 +32,7 @@ const HOLDER_LOCKED: &str = "a role that holds it cannot be updated";
 const HOLDER_UNDECLARED: &str = "a role that the files do not declare holds it, and would lose it \
     for good if the apply stopped halfway. Declare that role, or `prune` it";
 
-/// What was taken out of the goal.
-#[derive(Default)]
-pub struct HeldBack {
-    pub warnings: Vec<Notice>,
-    /// Links that stay although the goal was to remove them.
-    pub surviving_links: Vec<Link>,
-}
-
-/// How far a plan may go.
-#[derive(Clone, Copy)]
-pub struct Leeway<'a> {
-    pub ignored: &'a FxHashSet<Key>,
-    /// Records whose links the files could not bring back, if an apply stopped while they were off.
-    pub undeclared: &'a FxHashSet<Key>,
-    pub allow_gap: bool,
-}
-
+/// Puts back into `goal`, as it is live, each record and link that no call could change.
 pub fn hold_back(live: &State, goal: &mut State, leeway: Leeway<'_>, labels: &Labels) -> HeldBack {
     let mut reasons = BTreeMap::<String, BTreeSet<&str>>::new();
     let mut surviving_links = Vec::new();
@@ -55,7 +40,7 @@ pub fn hold_back(live: &State, goal: &mut State, leeway: Leeway<'_>, labels: &La
     loop {
         let obstacles = Obstacles::new(live, goal, leeway);
         let mut records = obstacles.unwritable_records();
-        // A rename that is put back no longer makes a twin, so links wait for the records.
+        // A rename that is put back no longer makes a collision, so links wait for the records.
         let links = if records.is_empty() { obstacles.links() } else { Vec::new() };
         // What holds a record is known only once the links have settled.
         if records.is_empty() && links.is_empty() {
@@ -86,41 +71,17 @@ pub fn hold_back(live: &State, goal: &mut State, leeway: Leeway<'_>, labels: &La
             }
         }
     }
-    let notices = reasons.iter().flat_map(|(title, reasons)| {
-        let message = move |reason| format!("a change to {title} is held back: {reason}");
-        reasons.iter().map(move |reason| Notice::new(Warning::HeldBack, message(reason)))
+    let messages = reasons.iter().flat_map(|(title, reasons)| {
+        reasons.iter().map(move |reason| format!("a change to {title} is held back: {reason}"))
     });
-    HeldBack { warnings: notices.collect(), surviving_links }
-}
-
-/// Whether a create or an update could carry the record.
-pub fn fits_limits(record: &Record) -> bool {
-    limits::fits(&record.name, limits::name(record.kind))
-        && limits::fits(record.description_or_name(), limits::DESCRIPTION)
-        && record
-            .application
-            .as_ref()
-            .is_none_or(|id| limits::fits(id.as_str(), limits::APPLICATION_ID))
-}
-
-/// Whether a call can name this entry of a group's or a user's list.
-pub fn can_name(link: &Link, live: &State) -> bool {
-    match &link.to {
-        End::Record(id) => id.is_addressable() && !live.is_foreign_grant(link),
-        // These three cannot be a segment of a path.
-        End::User(user) if link.list == List::Users => !matches!(user.as_str(), "" | "." | ".."),
-        End::User(user) => !user.as_str().is_empty(),
-        End::IdpGroup(_) => {
-            live.mapping_ids.get(link).into_iter().flatten().all(|id| id.is_addressable())
-        }
-    }
+    HeldBack { messages: messages.collect(), surviving_links }
 }
 
 struct Obstacles<'a> {
     live: &'a State,
     goal: &'a State,
     leeway: Leeway<'a>,
-    twins: FxHashSet<Key>,
+    name_collisions: FxHashSet<Key>,
     holding_unnameable: FxHashSet<Key>,
 }
 
@@ -132,7 +93,7 @@ impl<'a> Obstacles<'a> {
             live,
             goal,
             leeway,
-            twins: goal.twins(),
+            name_collisions: goal.twins(),
             holding_unnameable: unnameable.map(Link::owner_key).collect(),
         }
     }
@@ -185,7 +146,7 @@ impl<'a> Obstacles<'a> {
     }
 
     fn against_any_call(&self, key: &Key) -> Option<&'static str> {
-        let no_guid = (!key.id.is_addressable()).then_some(NO_GUID);
+        let no_guid = (!can_address(&key.id)).then_some(NO_GUID);
         no_guid.or(self.leeway.ignored.contains(key).then_some(IGNORED))
     }
 
@@ -203,11 +164,11 @@ impl<'a> Obstacles<'a> {
             other != key && was.unique_name() == name() && keeps_name(other)
         };
         let is_stuck = nests_itself(key) && self.live.records.iter().any(is_in_the_way);
-        self.against_any_call(key).or(is_stuck.then_some(SELF_NESTED_TWIN))
+        self.against_any_call(key).or(is_stuck.then_some(SELF_NESTED_NAME_COLLISION))
     }
 
     fn against_edit(&self, key: &Key) -> Option<&'static str> {
-        self.against_any_call(key).or(self.twins.contains(key).then_some(TWIN))
+        self.against_any_call(key).or(self.name_collisions.contains(key).then_some(NAME_COLLISION))
     }
 
     fn against_put(&self, key: &Key) -> Option<&'static str> {
@@ -245,7 +206,7 @@ impl<'a> Obstacles<'a> {
         // An update drops a permission by leaving it out, and so need not name it.
         let unnameable = (is_new || !is_grant) && !can_name(link, self.live);
         let too_long = matches!(&link.to, End::IdpGroup(source) if is_new
-            && [&source.connection, &source.group].iter().any(|it| !limits::fits(it, limits::MAPPING_NAME)));
+            && [&source.connection, &source.group].iter().any(|it| !Limits::fits(it, LIMITS.mapping_name)));
         let to_ignored = link.held_key().is_some_and(|held| self.leeway.ignored.contains(&held));
         locked
             .or(unnameable.then_some(LINK_NO_GUID))

@@ -4,32 +4,14 @@ use std::time::{Duration, Instant};
 
 use indexmap::IndexSet;
 
+use super::calls::removal;
+use super::request::{request, scope, written_kind};
 use crate::api::{self, Client};
+use crate::backend::{Call, WriteError};
 use crate::model::{End, Kind, List, Record, RecordId, State, Tenant};
-use crate::plan::Call;
 
 const ATTEMPTS: u32 = 4;
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
-
-#[derive(Debug, thiserror::Error)]
-pub enum WriteError {
-    /// The server said no, and nothing that was sent before is in doubt.
-    #[error("{0}")]
-    Refused(api::Error),
-    #[error("{0}; it may have taken effect")]
-    Unclear(api::Error),
-    #[error("somebody has deleted the record since the plan was made")]
-    Gone,
-}
-
-impl WriteError {
-    pub fn help(&self) -> Option<String> {
-        match self {
-            Self::Refused(error) | Self::Unclear(error) => error.help(),
-            Self::Gone => None,
-        }
-    }
-}
 
 /// What a fresh read says about a call.
 enum Progress {
@@ -54,8 +36,8 @@ pub async fn write(client: &Client, call: &Call) -> Result<Option<RecordId>, Wri
             Progress::Gone => return Err(WriteError::Gone),
             Progress::Left(left) => left,
         };
-        let (request, started) = (left.request(), Instant::now());
-        let (writer, scope) = (client.writer(), left.scope());
+        let (request, started) = (request(&left), Instant::now());
+        let (writer, scope) = (client.writer(), scope(&left));
         let error =
             match writer.send(request.method, &request.path, request.body.as_ref(), &scope).await {
                 Ok(id) => return Ok(id.filter(|_| matches!(call, Call::Create { .. }))),
@@ -97,7 +79,7 @@ async fn watch(
 
 async fn look(client: &Client, call: &Call) -> Result<Progress, api::Error> {
     let (reader, mut tenant) = (client.reader(), Tenant::default());
-    match call.kind() {
+    match written_kind(call) {
         Kind::Permission => tenant.permissions = reader.permissions().await?,
         Kind::Role => tenant.roles = reader.roles().await?,
         Kind::Group => tenant.groups = reader.groups().await?,
@@ -121,9 +103,10 @@ fn progress(call: &Call, live: &State) -> Progress {
                 links.iter().filter(|link| live.copies(link) == 0).cloned().collect();
             (!links.is_empty()).then_some(Call::Add { links })
         }
-        &Call::Remove { ref links, leaving, .. } => {
-            let links = links.iter().filter(|link| live.copies(link) > leaving).cloned().collect();
-            Some(Call::remove(links, leaving, live)).filter(|call| !call.rewrites().is_empty())
+        &Call::Remove { ref links, copies_left, .. } => {
+            let links =
+                links.iter().filter(|link| live.copies(link) > copies_left).cloned().collect();
+            Some(removal(links, copies_left, live)).filter(|call| !call.rewrites().is_empty())
         }
     };
     left.map_or(Progress::Done(None), |left| Progress::Left(Box::new(left)))

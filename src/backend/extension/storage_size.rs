@@ -2,10 +2,23 @@
 
 use rustc_hash::FxHashSet;
 
+use super::limits::STORAGE_WARNING_BYTES;
 use crate::model::{End, State};
 
 const ID: usize = r#""00000000-0000-4000-8000-000000000000""#.len();
 
+/// What to tell the user about a state that comes near the size of the default storage.
+pub fn warning(state: &State) -> Option<String> {
+    let bytes = storage_size(state);
+    (bytes > STORAGE_WARNING_BYTES).then(|| {
+        format!(
+            "the state will take about {bytes} bytes, which is over {STORAGE_WARNING_BYTES}. The \
+             extension's default storage holds about 500 KB; S3 storage has no cap"
+        )
+    })
+}
+
+/// An estimate, which is off by a few bytes.
 pub fn storage_size(state: &State) -> usize {
     let text = |text: &str| serde_json::Value::from(text).to_string().len();
     let mut bytes = r#"{"permissions":[],"roles":[],"groups":[]}"#.len();
@@ -46,7 +59,7 @@ mod tests {
 
     #[test]
     fn it_is_within_a_few_bytes_of_what_the_real_server_reports() {
-        let recording = include_str!("../../tests/recordings/exchanges/scopes.json");
+        let recording = include_str!("../../../tests/recordings/exchanges/scopes.json");
         let recording: serde_json::Value = serde_json::from_str(recording).unwrap();
         let tenant: Tenant = serde_json::from_value(recording["final"].clone()).unwrap();
         assert!(storage_size(&tenant.into()).abs_diff(1739) <= 3);

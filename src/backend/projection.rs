@@ -1,0 +1,47 @@
+//! A goal, once it is brought within what a server can store.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::{Key, Kind, Link, RecordId, State};
+
+/// How far a plan may go.
+#[derive(Clone, Copy)]
+pub struct Leeway<'a> {
+    pub ignored: &'a FxHashSet<Key>,
+    /// Records whose links the files could not bring back, if an apply stopped while they were off.
+    pub undeclared: &'a FxHashSet<Key>,
+    pub allow_gap: bool,
+}
+
+/// What the tenant will hold after the apply.
+#[derive(Default)]
+pub struct Projection {
+    /// The goal less what is held back. A renamed record still has its live id here.
+    pub reachable: State,
+    /// A permission that the server cannot rename in place is replaced by a new one. This gives
+    /// the new one's id by the old one's.
+    pub successors: FxHashMap<RecordId, RecordId>,
+    pub held_back: HeldBack,
+    /// Says so when the state comes near the most that the server can store.
+    pub storage_warning: Option<String>,
+}
+
+/// What was taken out of the goal, because the server cannot do it.
+#[derive(Default)]
+pub struct HeldBack {
+    /// A sentence for each change, with the reason.
+    pub messages: Vec<String>,
+    /// Links that stay although the goal was to remove them.
+    pub surviving_links: Vec<Link>,
+}
+
+impl Projection {
+    /// The reachable state with each successor in its predecessor's place. Nothing if there is none.
+    pub fn with_successors(&self) -> Option<State> {
+        let id_of = |key: Key| {
+            let successor = self.successors.get(&key.id).filter(|_| key.kind == Kind::Permission);
+            successor.cloned().unwrap_or(key.id)
+        };
+        (!self.successors.is_empty()).then(|| self.reachable.with_ids(id_of))
+    }
+}
