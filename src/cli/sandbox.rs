@@ -1,6 +1,7 @@
 //! `rolecall sandbox`
 
 use std::io::Write;
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,10 +9,11 @@ use super::signals::Signals;
 use super::{Exit, Failure, Outcome, output};
 use crate::sandbox::{Options, Sandbox};
 
-/// Serve the extension's API on 127.0.0.1
+/// Serve the extension's API and Core RBAC on 127.0.0.1
 ///
-/// The first line of output ends with the address. The API is under /api, and /oauth/token gives
-/// any client a token. The sandbox keeps the real server's faults, and runs until Ctrl-C.
+/// The first line of output ends with the address. The extension is under /api and Core under
+/// /api/v2, and /oauth/token gives any client a token. The sandbox keeps the real servers' faults,
+/// and runs until Ctrl-C.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -20,9 +22,11 @@ Examples:
   rolecall sandbox --state .rolecall/sandbox.json --port 4000
       The tenant that `rolecall apply --sandbox` writes to
   rolecall sandbox --state export.json --latency 200
-      A slow server, which loses updates that overlap")]
+      A slow server, which loses updates that overlap
+  rolecall sandbox --rate-limit 2
+      Core as on Auth0's free plan")]
 pub struct Args {
-    /// The export file to serve and to save changes in [default: in memory]
+    /// The export file to serve and to save changes in; Core's state is kept beside it [default: in memory]
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
 
@@ -34,9 +38,17 @@ pub struct Args {
     #[arg(long, value_name = "MS", default_value_t = 0)]
     latency: u32,
 
-    /// A JSON file of users, applications and connections [default: those that the state names]
+    /// A JSON file of users, applications, connections and groups [default: those that the state names]
     #[arg(long, value_name = "FILE")]
     directory: Option<PathBuf>,
+
+    /// How many calls Core takes in each second before it answers 429 [default: no limit]
+    #[arg(long, value_name = "N")]
+    rate_limit: Option<NonZeroU32>,
+
+    /// How many of Core's reads still show the earlier state after a write
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    stale_reads: u32,
 }
 
 pub async fn run(args: Args) -> Outcome {
@@ -48,6 +60,8 @@ pub async fn run(args: Args) -> Outcome {
         directory_file: args.directory,
         port: args.port,
         latency: Duration::from_millis(args.latency.into()),
+        rate_limit: args.rate_limit,
+        stale_reads: args.stale_reads,
     };
     let sandbox = Sandbox::start(options).await.map_err(Failure::new)?;
     let address = sandbox.address();

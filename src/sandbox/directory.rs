@@ -1,5 +1,6 @@
-//! What the extension asks of the tenant itself: users, applications and connections.
+//! What a tenant holds beside its authorization: users, applications, connections and groups.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
@@ -7,10 +8,12 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::core::Group;
 use super::record::Kind;
 use super::state::State;
 use super::{Error, json_file};
 
+#[derive(Default)]
 pub struct Directory {
     /// By `user_id`.
     pub users: IndexMap<String, Value>,
@@ -18,19 +21,23 @@ pub struct Directory {
     pub applications: IndexMap<String, Value>,
     /// By `name`, sorted by it.
     pub connections: IndexMap<String, Value>,
+    /// Provisioned by identity providers. Only Core has them.
+    pub groups: Vec<Group>,
+    ids_by_email: HashMap<String, Vec<String>>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(
     default,
     deny_unknown_fields,
-    expecting = "an object of users, applications and connections"
+    expecting = "an object of users, applications, connections and groups"
 )]
 struct Lists {
     version: Option<u64>,
     users: Vec<Value>,
     applications: Vec<Value>,
     connections: Vec<Value>,
+    groups: Vec<Group>,
 }
 
 impl Directory {
@@ -46,11 +53,25 @@ impl Directory {
         }
         let mut applications = keyed("applications", "client_id", lists.applications)?;
         applications.retain(|_, application| application["app_type"] != "non_interactive");
+        let users = keyed("users", "user_id", lists.users)?;
+        let mut ids_by_email: HashMap<_, Vec<_>> = HashMap::new();
+        for (id, user) in &users {
+            if let Some(email) = user["email"].as_str() {
+                ids_by_email.entry(email.to_owned()).or_default().push(id.clone());
+            }
+        }
         Ok(Self {
-            users: keyed("users", "user_id", lists.users)?,
+            users,
+            ids_by_email,
+            groups: lists.groups,
             applications: by_name(applications),
             connections: by_name(keyed("connections", "name", lists.connections)?),
         })
+    }
+
+    /// The ids of the users with exactly this address.
+    pub fn users_with_email(&self, email: &str) -> &[String] {
+        self.ids_by_email.get(email).map_or(&[], Vec::as_slice)
     }
 
     /// A directory that knows exactly the ids and names which the state mentions.
@@ -70,10 +91,7 @@ impl Directory {
             .filter_map(|mapping| mapping["connectionName"].as_str())
             .collect();
         Self {
-            users: described(users, |id| {
-                let (provider, name) = id.rsplit_once('|').unwrap_or(("auth0", id));
-                json!({"user_id": id, "name": name, "nickname": name, "identities": [{"connection": provider}]})
-            }),
+            users: described(users, invented_profile),
             applications: by_name(described(
                 applications,
                 |id| json!({"client_id": id, "name": id, "app_type": "regular_web"}),
@@ -82,8 +100,15 @@ impl Directory {
                 connections,
                 |name| json!({"id": format!("con_{name}"), "name": name, "strategy": "ad"}),
             )),
+            ..Self::default()
         }
     }
+}
+
+/// The profile of a user of whom only the id is known.
+pub fn invented_profile(id: &str) -> Value {
+    let (provider, name) = id.rsplit_once('|').unwrap_or(("auth0", id));
+    json!({"user_id": id, "name": name, "nickname": name, "identities": [{"connection": provider}]})
 }
 
 fn described(keys: IndexSet<&str>, describe: impl Fn(&str) -> Value) -> IndexMap<String, Value> {

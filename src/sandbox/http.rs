@@ -14,17 +14,17 @@ use super::reply::{Answer, Fault};
 use super::request::{MAX_BODY_BYTES, Request};
 use super::routes::{self, Route};
 use super::server::Server;
-use super::token;
+use super::{core, token};
 
 /// A client that is cut off while it sends sees a broken connection instead of the 413.
 const MAX_DISCARDED_BYTES: usize = 64 * MAX_BODY_BYTES;
 
-type Params = Result<RawPathParams, RawPathParamsRejection>;
+pub type Params = Result<RawPathParams, RawPathParamsRejection>;
 
-pub fn router(server: Arc<Server>) -> Router {
+pub fn router(server: &Arc<Server>, core: &Arc<core::Service>) -> Router {
     let issuer = format!("{}/", server.address);
-    let issue = move |request| issue_token(issuer, request);
-    let mut router = Router::new().route("/oauth/token", post(issue));
+    let issue = move |params, request| issue_token(issuer, params, request);
+    let mut router = core::router(core).route("/oauth/token", post(issue));
     for route in routes::all() {
         let (path, method) = (format!("/api{}", route.path), route.method);
         let (server, route) = (server.clone(), Arc::new(route));
@@ -38,8 +38,12 @@ async fn not_found() -> Fault {
     Fault::new(StatusCode::NOT_FOUND, "Not Found")
 }
 
-async fn issue_token(issuer: String, request: extract::Request) -> Result<Response, Fault> {
-    Ok(token::issue(&issuer, &receive(Vec::new(), request).await?).into_response())
+async fn issue_token(
+    issuer: String,
+    params: Params,
+    request: extract::Request,
+) -> Result<Response, Fault> {
+    Ok(token::issue(&issuer, &receive(params, request, MAX_BODY_BYTES).await?).into_response())
 }
 
 async fn serve(
@@ -48,15 +52,20 @@ async fn serve(
     params: Params,
     request: extract::Request,
 ) -> Answer {
-    let params = params.map_err(|_| Fault::new(StatusCode::BAD_REQUEST, "Invalid request path"))?;
-    let params = params.iter().map(|(_, value)| value.to_owned()).collect();
-    let request = receive(params, request).await?;
+    let request = receive(params, request, MAX_BODY_BYTES).await?;
     // A blocking task outlives a client that hangs up, so a write that timed out still happens.
     let answer = tokio::task::spawn_blocking(move || server.answer(&route, &request));
     answer.await.map_err(|_| Fault::internal())?
 }
 
-async fn receive(params: Vec<String>, request: extract::Request) -> Result<Request, Fault> {
+/// Reads a request whole. A body of more than `most_bytes` is dropped, for the route to refuse.
+pub async fn receive(
+    params: Params,
+    request: extract::Request,
+    most_bytes: usize,
+) -> Result<Request, Fault> {
+    let params = params.map_err(|_| Fault::new(StatusCode::BAD_REQUEST, "Invalid request path"))?;
+    let params = params.iter().map(|(_, value)| value.to_owned()).collect();
     let (head, body) = request.into_parts();
     let mut chunks = body.into_data_stream();
     let (mut body, mut length) = (Vec::new(), 0);
@@ -65,9 +74,9 @@ async fn receive(params: Vec<String>, request: extract::Request) -> Result<Reque
     {
         let chunk = chunk.map_err(|_| Fault::new(StatusCode::BAD_REQUEST, "Incomplete request"))?;
         length += chunk.len();
-        if length <= MAX_BODY_BYTES {
+        if length <= most_bytes {
             body.extend_from_slice(&chunk);
         }
     }
-    Ok(Request::new(head, params, (length <= MAX_BODY_BYTES).then_some(body)))
+    Ok(Request::new(head, params, (length <= most_bytes).then_some(body)))
 }

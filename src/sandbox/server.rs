@@ -1,6 +1,6 @@
 //! The life of a call: authorise, read, wait, write.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::directory::Directory;
@@ -12,7 +12,7 @@ use super::token;
 
 pub struct Server {
     pub address: String,
-    directory: Option<Directory>,
+    directory: Option<Arc<Directory>>,
     latency: Duration,
     shared: Mutex<Shared>,
     /// Wakes the calls that are waiting out their latency.
@@ -28,7 +28,7 @@ impl Server {
     pub fn new(
         address: String,
         store: Store,
-        directory: Option<Directory>,
+        directory: Option<Arc<Directory>>,
         latency: Duration,
     ) -> Self {
         let shared = Mutex::new(Shared { store, stopped: false });
@@ -83,7 +83,7 @@ impl Server {
     }
 
     fn call<'a>(&'a self, request: &'a Request, snapshot: &'a Snapshot) -> Call<'a> {
-        Call::new(request, snapshot, self.directory.as_ref())
+        Call::new(request, snapshot, self.directory.as_deref())
     }
 
     fn enter(&self) -> Result<MutexGuard<'_, Shared>, Fault> {

@@ -1,14 +1,11 @@
-//! The export file behind a sandbox, which other processes may be using too.
+//! A file that holds the state of a sandbox, which other processes may be using too.
 
 use std::fs::{self, File, Metadata, TryLockError};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use serde_json::Value;
-
-use super::state::{Layout, State};
-use super::{Error, json_file};
+use super::Error;
 use crate::storage;
 
 const LOCK_PATIENCE: Duration = Duration::from_secs(10);
@@ -55,25 +52,17 @@ impl Seen {
     }
 }
 
-/// Saving would write over it.
-fn refuse_other_json(content: Value) -> Result<Value, String> {
-    let is_known =
-        |key: &String| ["configuration", "permissions", "roles", "groups"].contains(&key.as_str());
-    match content.as_object() {
-        Some(keys) if !keys.is_empty() && !keys.keys().any(is_known) => {
-            Err("it is no export: it has no permissions, roles or groups".to_owned())
-        }
-        _ => Ok(content),
-    }
-}
-
 impl StateFile {
     pub fn new(path: PathBuf) -> Self {
         Self { path, seen: Seen::Unknown }
     }
 
     /// The state in the file, unless it is the one last read or saved here.
-    pub fn read_if_changed(&mut self) -> Result<Option<State>, Error> {
+    /// A missing file is the default state.
+    pub fn read_if_changed<State: Default>(
+        &mut self,
+        parse: impl FnOnce(&[u8]) -> Result<State, String>,
+    ) -> Result<Option<State>, Error> {
         let metadata = match fs::metadata(&self.path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 let before = std::mem::replace(&mut self.seen, Seen::Missing);
@@ -88,9 +77,7 @@ impl StateFile {
             return Err(self.unreadable("it is not a regular file"));
         }
         let (bytes, seen) = self.read().map_err(|cause| self.unreadable(cause))?;
-        let state =
-            json_file::parse(&bytes).and_then(refuse_other_json).and_then(State::from_export);
-        let state = state.map_err(|cause| self.unreadable(cause))?;
+        let state = parse(&bytes).map_err(|cause| self.unreadable(cause))?;
         self.seen = seen;
         Ok(Some(state))
     }
@@ -104,9 +91,9 @@ impl StateFile {
     }
 
     /// After a failure the next read loads the file again, which undoes the unsaved change.
-    pub fn save(&mut self, state: &State) -> Result<(), Error> {
+    pub fn save(&mut self, text: &str) -> Result<(), Error> {
         self.seen = Seen::Unknown;
-        storage::write_atomically(&self.path, state.export(Layout::LinePerRecord).as_bytes())
+        storage::write_atomically(&self.path, text.as_bytes())
             .map_err(|cause| self.unwritable(cause))?;
         let seen =
             File::open(&self.path).and_then(|file| Ok(Seen::version(&file.metadata()?, file)));

@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::Error;
+use serde_json::Value;
+
 use super::directory::Directory;
 use super::reply::Fault;
-use super::state::{Gone, State, Write};
+use super::state::{Gone, Layout, State, Write};
 use super::state_file::StateFile;
+use super::{Error, json_file};
 
 /// How long the routes that expand or calculate go on seeing one state.
 const CACHE_LIFE: Duration = Duration::from_secs(10);
@@ -44,7 +46,7 @@ impl Store {
     /// Takes in what an editor or another sandbox has done to the file.
     pub fn refresh(&mut self) -> Result<(), Error> {
         if let Some(file) = &mut self.file
-            && let Some(state) = file.read_if_changed()?
+            && let Some(state) = file.read_if_changed(parse_export)?
         {
             self.current = Snapshot { state: Arc::new(state), derived: Arc::default() };
         }
@@ -84,11 +86,22 @@ impl Store {
         if changed {
             self.current.derived = Arc::default();
             if let Some(file) = &mut self.file {
-                file.save(state)?;
+                file.save(&state.export(Layout::LinePerRecord))?;
             }
         }
         applied.map_err(|Gone(kind, id)| Fault::no_record(kind, &id))
     }
+}
+
+/// Other JSON is refused, since saving would write over it.
+fn parse_export(bytes: &[u8]) -> Result<State, String> {
+    let content: Value = json_file::parse(bytes)?;
+    let is_known =
+        |key: &String| ["configuration", "permissions", "roles", "groups"].contains(&key.as_str());
+    if content.as_object().is_some_and(|keys| !keys.is_empty() && !keys.keys().any(is_known)) {
+        return Err("it is no export: it has no permissions, roles or groups".to_owned());
+    }
+    State::from_export(content)
 }
 
 #[cfg(test)]

@@ -12,13 +12,44 @@ use serde_json::{Value, json};
 use super::reply::{Fault, Reply};
 use super::request::Request;
 
-const AUDIENCE: &str = "urn:auth0-authz-api";
 const LIFE_SECONDS: u64 = 86_400;
-const ALL_SCOPES: &str = "read:users read:applications read:connections \
+const EXTENSION_SCOPES: &str = "read:users read:applications read:connections \
     read:configuration update:configuration \
     read:groups create:groups update:groups delete:groups \
     read:roles create:roles update:roles delete:roles \
     read:permissions create:permissions update:permissions delete:permissions";
+const MANAGEMENT_SCOPES: &str = "read:connections read:groups \
+    read:users create:users update:users delete:users \
+    read:resource_servers create:resource_servers update:resource_servers delete:resource_servers \
+    read:roles create:roles update:roles delete:roles \
+    read:role_members create:role_members delete:role_members \
+    read:group_roles create:group_roles delete:group_roles";
+
+/// The API that a token is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    Extension,
+    Management,
+}
+
+impl Audience {
+    /// The Management API's audience may have any host: behind a proxy, the sandbox has many.
+    fn parse(text: &str) -> Option<Self> {
+        if text == "urn:auth0-authz-api" {
+            return Some(Audience::Extension);
+        }
+        let address = text.strip_prefix("https://").or_else(|| text.strip_prefix("http://"))?;
+        let host = address.strip_suffix("/api/v2/")?;
+        (!host.is_empty() && !host.contains('/')).then_some(Audience::Management)
+    }
+
+    fn all_scopes(self) -> &'static str {
+        match self {
+            Audience::Extension => EXTENSION_SCOPES,
+            Audience::Management => MANAGEMENT_SCOPES,
+        }
+    }
+}
 
 pub fn issue(issuer: &str, request: &Request) -> (StatusCode, Reply) {
     let (status, body) = match grant(issuer, request) {
@@ -46,17 +77,16 @@ fn grant(issuer: &str, request: &Request) -> Result<Value, Refusal> {
         }
         None => return Err(invalid("Missing required parameter: grant_type")),
     }
-    match field("audience") {
-        Some(AUDIENCE) => {}
-        Some(other) => return Err(denied(format!("Service not enabled within domain: {other}"))),
-        None => return Err(denied("No audience parameter was provided".to_owned())),
-    }
+    let audience = field("audience");
+    let audience = audience.ok_or_else(|| denied("No audience parameter was provided".into()))?;
+    let api = Audience::parse(audience)
+        .ok_or_else(|| denied(format!("Service not enabled within domain: {audience}")))?;
     let client = field("client_id").unwrap_or("sandbox");
-    let scope = field("scope").unwrap_or(ALL_SCOPES);
+    let scope = field("scope").unwrap_or(api.all_scopes());
     let claims = json!({
         "iss": issuer,
         "sub": format!("{client}@clients"),
-        "aud": AUDIENCE,
+        "aud": audience,
         "iat": now(),
         "exp": now() + LIFE_SECONDS,
         "scope": scope,
@@ -77,23 +107,53 @@ pub fn authorise(
     api_key: Option<&str>,
 ) -> Result<(), Fault> {
     let unauthorised = |message| Fault::new(StatusCode::UNAUTHORIZED, message);
-    let Some(authorization) = request.header("authorization") else {
-        return match request.header("x-api-key").filter(|_| scope.is_none()) {
-            Some(key) if Some(key) == api_key => Ok(()),
-            Some(_) => Err(unauthorised("Invalid API Key")),
-            None => Err(unauthorised("Missing authentication")),
-        };
+    let claims = match bearer(request, Audience::Extension) {
+        Ok(claims) => claims,
+        Err(Rejection::Invalid) => return Err(unauthorised("Invalid token")),
+        Err(Rejection::Expired) => return Err(unauthorised("Expired token")),
+        Err(Rejection::Missing) => {
+            return match request.header("x-api-key").filter(|_| scope.is_none()) {
+                Some(key) if Some(key) == api_key => Ok(()),
+                Some(_) => Err(unauthorised("Invalid API Key")),
+                None => Err(unauthorised("Missing authentication")),
+            };
+        }
     };
-    let claims = claims(authorization).filter(|claims| is_for_this_api(&claims["aud"]));
-    let claims = claims.ok_or_else(|| unauthorised("Invalid token"))?;
-    if claims["exp"].as_u64().is_none_or(|expiry| expiry <= now()) {
-        return Err(unauthorised("Expired token"));
-    }
-    let mut granted = claims["scope"].as_str().unwrap_or_default().split_whitespace();
-    if scope.is_some_and(|needed| !granted.any(|scope| scope == needed)) {
+    if scope.is_some_and(|needed| !claims.grants(needed)) {
         return Err(Fault::new(StatusCode::FORBIDDEN, "Insufficient scope"));
     }
     Ok(())
+}
+
+/// What a valid token says.
+pub struct Claims(Value);
+
+impl Claims {
+    pub fn grants(&self, scope: &str) -> bool {
+        self.0["scope"].as_str().unwrap_or_default().split_whitespace().any(|held| held == scope)
+    }
+}
+
+/// Why a request has no valid token.
+pub enum Rejection {
+    Missing,
+    Invalid,
+    Expired,
+}
+
+/// The claims of the request's token, if that is for `audience` and has not expired.
+pub fn bearer(request: &Request, audience: Audience) -> Result<Claims, Rejection> {
+    let authorization = request.header("authorization").ok_or(Rejection::Missing)?;
+    let claims = claims(authorization).ok_or(Rejection::Invalid)?;
+    let named =
+        claims["aud"].as_array().map_or(std::slice::from_ref(&claims["aud"]), Vec::as_slice);
+    if !named.iter().any(|name| name.as_str().and_then(Audience::parse) == Some(audience)) {
+        return Err(Rejection::Invalid);
+    }
+    if claims["exp"].as_u64().is_none_or(|expiry| expiry <= now()) {
+        return Err(Rejection::Expired);
+    }
+    Ok(Claims(claims))
 }
 
 fn claims(authorization: &str) -> Option<Value> {
@@ -106,10 +166,7 @@ fn claims(authorization: &str) -> Option<Value> {
     }
 }
 
-fn is_for_this_api(audience: &Value) -> bool {
-    audience == AUDIENCE || audience.as_array().is_some_and(|all| all.contains(&AUDIENCE.into()))
-}
-
-fn now() -> u64 {
+/// The time in Unix seconds.
+pub fn now() -> u64 {
     SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_secs())
 }

@@ -40,8 +40,12 @@ impl Request {
         if is_guid(id) { Ok(id) } else { Err(Fault::malformed("params", "id".into(), message())) }
     }
 
+    pub fn raw_query(&self) -> &str {
+        self.head.uri.query().unwrap_or_default()
+    }
+
     pub fn query(&self, fields: &'static [Field]) -> Result<Query, Fault> {
-        let query = form(self.head.uri.query().unwrap_or_default().as_bytes());
+        let query = form(self.raw_query().as_bytes());
         Shape::Object(fields).check("query", &query)?;
         Ok(Query(query))
     }

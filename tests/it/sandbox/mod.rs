@@ -1,6 +1,7 @@
 //! The sandbox, over real HTTP.
 
 mod command;
+mod core;
 mod faults;
 mod files;
 mod recordings;

@@ -8,4 +8,4 @@ pub mod world;
 
 pub use project::{Project, Run, repository};
 pub use proxy::{Fault, Proxy};
-pub use server::Server;
+pub use server::{CoreCalls, Server};

@@ -1,16 +1,43 @@
 //! A sandbox on loopback, for tests that are not async.
 
+use std::collections::BTreeMap;
+
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use rolecall::sandbox::{Options, Sandbox};
 use serde_json::{Value, json};
 use tokio::runtime::{Builder, Runtime};
+
+const EXTENSION_AUDIENCE: &str = "urn:auth0-authz-api";
 
 pub struct Server {
     sandbox: Sandbox,
     http: reqwest::Client,
     /// Has every scope.
     token: String,
+    /// Has every scope of the Management API.
+    core_token: String,
     runtime: Runtime,
+}
+
+/// The calls that reached `/api/v2`. One that got 429 counts only as `throttled`.
+#[derive(Debug, Default, PartialEq, Eq, serde::Deserialize)]
+pub struct CoreCalls {
+    pub reads: usize,
+    pub writes: usize,
+    pub throttled: usize,
+    /// By method and path, as in `GET /roles/{id}/users`.
+    pub routes: BTreeMap<String, usize>,
+}
+
+impl CoreCalls {
+    pub fn total(&self) -> usize {
+        self.reads + self.writes
+    }
+
+    /// How often a route was called.
+    pub fn of(&self, route: &str) -> usize {
+        self.routes.get(route).copied().unwrap_or(0)
+    }
 }
 
 impl Server {
@@ -36,12 +63,28 @@ impl Server {
         server
     }
 
+    /// A server whose Core holds `state`, in the format that docs/sandbox.md describes.
+    pub fn with_core(state: &Value) -> Self {
+        let server = Self::empty();
+        server.load_core(state);
+        server
+    }
+
+    /// Like `with_core`, for a tenant that has only the directory's users, and its groups.
+    pub fn with_core_directory(state: &Value, directory: &Value) -> Self {
+        let server = Self::with_directory(&json!({}), directory);
+        server.load_core(state);
+        server
+    }
+
     pub fn start(options: Options) -> Self {
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
         let sandbox = runtime.block_on(Sandbox::start(options)).unwrap();
         let http = reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap();
-        let mut server = Self { sandbox, http, token: String::new(), runtime };
-        server.token = server.grant(None);
+        let mut server =
+            Self { sandbox, http, token: String::new(), core_token: String::new(), runtime };
+        server.token = server.grant(EXTENSION_AUDIENCE, None);
+        server.core_token = server.grant(&server.core_audience(), None);
         server
     }
 
@@ -56,7 +99,36 @@ impl Server {
 
     /// A token with only these scopes, which are separated by spaces.
     pub fn token(&self, scopes: &str) -> String {
-        self.grant(Some(scopes))
+        self.grant(EXTENSION_AUDIENCE, Some(scopes))
+    }
+
+    /// The same for the Management API.
+    pub fn core_token(&self, scopes: &str) -> String {
+        self.grant(&self.core_audience(), Some(scopes))
+    }
+
+    /// Replaces all that Core holds.
+    #[track_caller]
+    pub fn load_core(&self, state: &Value) {
+        self.control("PUT", "state", Some(state));
+    }
+
+    /// All that Core holds, in one request that is neither counted nor limited.
+    #[track_caller]
+    pub fn core_state(&self) -> Value {
+        self.control("GET", "state", None)
+    }
+
+    /// The calls to Core since the start, or since this was last asked.
+    #[track_caller]
+    pub fn take_core_calls(&self) -> CoreCalls {
+        serde_json::from_value(self.control("DELETE", "calls", None)).unwrap()
+    }
+
+    /// Like `call`, with `path` relative to `/api/v2`.
+    pub fn core_call(&self, method: &str, path: &str, body: Option<&Value>) -> (u16, Value) {
+        let path = format!("api/v2/{}", path.trim_start_matches('/'));
+        self.call_with(&self.core_token, method, &path, body)
     }
 
     /// Replaces the whole tenant.
@@ -87,8 +159,19 @@ impl Server {
 
     /// The status and the body, `null` if it is empty. `path` is relative to `/api`.
     pub fn call(&self, method: &str, path: &str, body: Option<&Value>) -> (u16, Value) {
-        let url = format!("{}/api/{}", self.address(), path.trim_start_matches('/'));
-        let request = self.http.request(method.parse().unwrap(), url).bearer_auth(&self.token);
+        self.call_with(&self.token, method, &format!("api/{}", path.trim_start_matches('/')), body)
+    }
+
+    /// Like `call`, with any token, and with `path` relative to the address.
+    pub fn call_with(
+        &self,
+        token: &str,
+        method: &str,
+        path: &str,
+        body: Option<&Value>,
+    ) -> (u16, Value) {
+        let url = format!("{}/{path}", self.address());
+        let request = self.http.request(method.parse().unwrap(), url).bearer_auth(token);
         self.send(match body {
             Some(body) => request.json(body),
             None => request,
@@ -102,12 +185,24 @@ impl Server {
         reply
     }
 
-    fn grant(&self, scopes: Option<&str>) -> String {
+    #[track_caller]
+    fn control(&self, method: &str, name: &str, body: Option<&Value>) -> Value {
+        let path = format!("sandbox/core/{name}");
+        let (status, reply) = self.call_with(&self.core_token, method, &path, body);
+        assert!(status < 300, "{method} {path} answered {status}: {reply}");
+        reply
+    }
+
+    fn core_audience(&self) -> String {
+        format!("{}/api/v2/", self.address())
+    }
+
+    fn grant(&self, audience: &str, scopes: Option<&str>) -> String {
         let mut body = json!({
             "grant_type": "client_credentials",
             "client_id": "test-client",
             "client_secret": "test-client-secret",
-            "audience": "urn:auth0-authz-api",
+            "audience": audience,
         });
         if let Some(scopes) = scopes {
             body["scope"] = scopes.into();
