@@ -78,6 +78,9 @@ impl Judge<'_> {
             CheckRule::OnlyThrough { permission, groups } => self.only_through(permission, groups),
             CheckRule::Exclusive { permissions } => self.exclusive(permissions),
             CheckRule::AtLeast { permission, users } => self.at_least(permission, *users),
+            CheckRule::RoleOnlyThrough { .. } | CheckRule::RoleAtLeast { .. } => {
+                self.fail("checks on a role cannot be judged".to_owned());
+            }
         }
         let status = self.findings.iter().map(|&(status, _)| status).max();
         let gravest = self.findings.drain(..).filter(|finding| Some(finding.0) == status);

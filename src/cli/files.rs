@@ -3,8 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use jiff::Timestamp;
+
 use super::{Exit, Failure, output};
 use crate::config::{self, Diagnostics, Loaded, Selection, Severity, Sources};
+use crate::model::{BackendKind, Until};
 use crate::plan::Origin;
 use crate::render;
 use crate::text::count;
@@ -15,7 +18,7 @@ const MOST_WARNINGS_SHOWN: usize = 5;
 
 pub const AFTER_F: &str = "desired-state files go after -f";
 
-#[derive(clap::Args, Clone)]
+#[derive(clap::Args, Clone, Default)]
 pub struct FileArgs {
     /// The desired state: a file, or a folder of files [default: rolecall.yaml, .yml, .toml or
     /// rolecall/]
@@ -29,11 +32,20 @@ pub struct FileArgs {
     /// A value for ${NAME} in the files; repeat for more
     #[arg(long = "var", value_name = "NAME=VALUE", value_parser = variable)]
     pub vars: Vec<(String, String)>,
+
+    /// Where the tenant keeps authorization [default: what the files say, or extension]
+    #[arg(long, value_enum, value_name = "BACKEND")]
+    pub backend: Option<BackendKind>,
+
+    /// Judge `until` at this date or RFC 3339 time, in place of now
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    pub at: Option<Timestamp>,
 }
 
 impl FileArgs {
     pub fn selection(&self) -> Selection {
-        Selection { environment: self.environment.clone(), vars: self.vars.clone() }
+        let Self { environment, vars, backend, at, .. } = self.clone();
+        Selection { environment, vars, backend, at }
     }
 
     pub fn origin(&self) -> Origin {
@@ -74,6 +86,19 @@ fn print(diagnostics: &Diagnostics, most: usize) {
     if all > most {
         output::note(&format!("`rolecall validate` shows {}", count(all - most, "more finding")));
     }
+}
+
+/// Withdraws `--at` from a command that writes to a tenant, where a false clock could bring back
+/// access that has expired.
+pub fn real_clock_only(at: clap::Arg) -> clap::Arg {
+    at.hide(true).value_parser(|_: &str| -> Result<Timestamp, &str> {
+        Err("this command writes to a tenant, so it uses the real clock")
+    })
+}
+
+/// A date stands for its start in UTC, when an entry that lasts until that date still counts.
+fn time(argument: &str) -> Result<Timestamp, String> {
+    argument.parse().map(Until::start)
 }
 
 fn variable(argument: &str) -> Result<(String, String), &'static str> {

@@ -99,7 +99,7 @@ pub async fn run(args: Args) -> Outcome {
 fn rules_at(path: &Path) -> Option<Desired> {
     let sources = config::read(path).ok()?;
     let environment = config::environments(&sources).ok()?.into_iter().next();
-    Some(config::load(&sources, &Selection { environment, vars: Vec::new() }).ok()?.desired)
+    Some(config::load(&sources, &Selection { environment, ..Selection::default() }).ok()?.desired)
 }
 
 fn suggest_next_steps(out: &Path) {

@@ -61,7 +61,9 @@ enum Command {
     Init(init::Args),
     Validate(validate::Args),
     Plan(plan::Args),
+    #[command(mut_arg("at", files::real_clock_only))]
     Apply(apply::Args),
+    #[command(mut_arg("at", files::real_clock_only))]
     Rollback(rollback::Args),
     Diff(diff::Args),
     Access(access::Args),

@@ -60,6 +60,8 @@ fn rules(receipt: &Receipt, files: &FileArgs) -> Result<(Desired, Origin), Failu
         file: Some(path),
         environment: files.environment.clone().or_else(|| receipt.rules.environment.clone()),
         vars: if files.vars.is_empty() { &receipt.origin.vars } else { &files.vars }.clone(),
+        backend: files.backend.or(Some(receipt.rules.backend)),
+        at: None,
     };
     let loaded = files.load_quietly().map_err(|found| {
         files::show(found)

@@ -1,12 +1,14 @@
 //! What is wrong with the files, and where.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::{Code, Place, Severity};
+use crate::text::shortened;
 
 /// Of each severity; the rest are only counted, so that no file can exhaust the memory.
 const MOST_KEPT: usize = 10_000;
 const MOST_QUOTED: usize = 120;
+const MOST_ENVIRONMENTS_NAMED: usize = 20;
 
 /// Its strings quote users' text as typed; a renderer makes them safe.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +69,8 @@ pub struct Diagnostics {
     // Boxed to keep a `Result` that fails with diagnostics small.
     errors: Box<Kept>,
     warnings: Box<Kept>,
+    /// The codes of warnings that are not kept.
+    silenced: Box<[String]>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -78,6 +82,9 @@ struct Kept {
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         let kept = match diagnostic.severity() {
+            Severity::Warning if self.silenced.iter().any(|it| it == diagnostic.code.name()) => {
+                return;
+            }
             Severity::Error => &mut self.errors,
             Severity::Warning => &mut self.warnings,
         };
@@ -88,36 +95,19 @@ impl Diagnostics {
         }
     }
 
-    /// Joins the runs of several environments. What only some of them found says which.
-    pub(super) fn across(runs: &[(&str, Self)]) -> Self {
-        let mut joined = Self::default();
-        for (_, run) in runs {
-            for diagnostic in run.iter() {
-                let finders = runs.iter().filter(|(_, other)| other.contains(diagnostic));
-                let finders: Vec<String> = finders.map(|(name, _)| quoted(name)).collect();
-                joined.push(match finders.len() {
-                    all if all == runs.len() => diagnostic.clone(),
-                    1 => diagnostic.clone().note(format!("in environment {}", finders[0])),
-                    _ => diagnostic.clone().note(format!("in environments {}", finders.join(", "))),
-                });
-            }
-        }
-        for (_, run) in runs {
-            joined.errors.dropped = joined.errors.dropped.max(run.errors.dropped);
-            joined.warnings.dropped = joined.warnings.dropped.max(run.warnings.dropped);
-        }
-        joined
+    /// Drops the warnings that have one of these codes, now and from now on.
+    pub fn silence(&mut self, codes: &[String]) {
+        self.silenced = codes.into();
+        self.warnings.diagnostics.retain(|it| !codes.iter().any(|code| code == it.code.name()));
     }
 
-    fn contains(&self, diagnostic: &Diagnostic) -> bool {
-        self.errors.diagnostics.contains(diagnostic)
-            || self.warnings.diagnostics.contains(diagnostic)
+    fn unsorted(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.errors.diagnostics.iter().chain(&self.warnings.diagnostics)
     }
 
     /// Errors, then warnings, each in the order of the files.
     pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
-        let mut all: Vec<_> =
-            self.errors.diagnostics.iter().chain(&self.warnings.diagnostics).collect();
+        let mut all: Vec<_> = self.unsorted().collect();
         all.sort_by_key(|diagnostic| (diagnostic.severity(), diagnostic.place()));
         all.into_iter()
     }
@@ -133,6 +123,62 @@ impl Diagnostics {
 
     pub fn has_errors(&self) -> bool {
         self.count(Severity::Error) > 0
+    }
+}
+
+/// Joins what is found in several environments. What only some of them have says which.
+#[derive(Default)]
+pub(super) struct AcrossEnvironments<'a> {
+    runs: usize,
+    kept: Diagnostics,
+    /// For each diagnostic that is kept, the environments that have it.
+    finders: IndexMap<Diagnostic, Finders<'a>>,
+}
+
+#[derive(Default)]
+struct Finders<'a> {
+    first: Vec<&'a str>,
+    count: usize,
+}
+
+impl<'a> AcrossEnvironments<'a> {
+    pub fn add(&mut self, environment: &'a str, found: &Diagnostics) {
+        self.runs += 1;
+        for diagnostic in found.unsorted() {
+            if !self.finders.contains_key(diagnostic) && self.finders.len() < 2 * MOST_KEPT {
+                self.finders.insert(diagnostic.clone(), Finders::default());
+            }
+            let Some(finders) = self.finders.get_mut(diagnostic) else {
+                self.kept.push(diagnostic.clone());
+                continue;
+            };
+            finders.count += 1;
+            if finders.first.len() < MOST_ENVIRONMENTS_NAMED {
+                finders.first.push(environment);
+            }
+        }
+        self.kept.errors.dropped = self.kept.errors.dropped.max(found.errors.dropped);
+        self.kept.warnings.dropped = self.kept.warnings.dropped.max(found.warnings.dropped);
+    }
+
+    pub fn joined(mut self) -> Diagnostics {
+        for (diagnostic, Finders { first, count }) in self.finders {
+            let unnamed = std::iter::repeat_n(String::new(), count - first.len());
+            let names = first.into_iter().map(quoted).chain(unnamed);
+            let names = shortened(names, MOST_ENVIRONMENTS_NAMED);
+            self.kept.push(match count {
+                all if all == self.runs => diagnostic,
+                1 => diagnostic.note(format!("in environment {names}")),
+                _ => diagnostic.note(format!("in environments {names}")),
+            });
+        }
+        self.kept
+    }
+}
+
+impl Extend<Diagnostic> for Diagnostics {
+    fn extend<T: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: T) {
+        diagnostics.into_iter().for_each(|diagnostic| self.push(diagnostic));
     }
 }
 

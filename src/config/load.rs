@@ -1,18 +1,26 @@
 //! The stages of loading, in order.
 
+use jiff::Timestamp;
+
+use super::declared::Declared;
+use super::diagnostic::AcrossEnvironments;
 use super::place::Document;
-use super::shape::Reader;
+use super::shape::{Environments, Reader, Table};
 use super::sources::MOST_BYTES;
 use super::syntax::Node;
 use super::{Code, Diagnostic, Diagnostics, Place, Sources, decode, rules, syntax};
-use crate::model::Desired;
+use crate::model::{BackendKind, Desired};
 
-/// What the command line says about environments and variables.
+/// What the command line says about how to read the files.
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
     pub environment: Option<String>,
     /// These win over the environment's, and a later one over an earlier.
     pub vars: Vec<(String, String)>,
+    /// Wins over the environment's and the settings'.
+    pub backend: Option<BackendKind>,
+    /// Stands in for the clock.
+    pub at: Option<Timestamp>,
 }
 
 #[derive(Debug)]
@@ -49,17 +57,17 @@ impl Loaded {
 
 /// The names of the declared environments, in the order of the files.
 pub fn environments(sources: &Sources) -> Result<Vec<String>, Diagnostics> {
-    let mut found = Diagnostics::default();
-    let documents = documents(sources, &mut found);
-    let names = environment_names(&roots(&documents, &mut found), &mut found);
-    if found.has_errors() { Err(found) } else { Ok(names) }
+    with_parsed(sources, |parsed| {
+        if parsed.found.has_errors() {
+            return Err(parsed.found.clone());
+        }
+        Ok(parsed.environments.names().map(str::to_owned).collect())
+    })
 }
 
 /// Merges the files, and checks everything that needs no tenant.
 pub fn load(sources: &Sources, selection: &Selection) -> Result<Loaded, Diagnostics> {
-    let mut found = Diagnostics::default();
-    let documents = documents(sources, &mut found);
-    resolve(sources, &roots(&documents, &mut found), selection, found)
+    with_parsed(sources, |parsed| parsed.load(selection))
 }
 
 /// Like [`load`], but with no environment chosen it loads each one. `review` adds what it finds in
@@ -69,51 +77,61 @@ pub fn load_each(
     selection: &Selection,
     mut review: impl FnMut(Loaded) -> Diagnostics,
 ) -> Diagnostics {
+    with_parsed(sources, |parsed| {
+        let mut run =
+            |selection: &Selection| parsed.load(selection).map_or_else(|it| it, &mut review);
+        if selection.environment.is_some() || parsed.environments.names().len() == 0 {
+            return run(selection);
+        }
+        let mut all = AcrossEnvironments::default();
+        for name in parsed.environments.names() {
+            all.add(name, &run(&Selection { environment: Some(name.into()), ..selection.clone() }));
+        }
+        all.joined()
+    })
+}
+
+/// What is the same whichever environment is chosen.
+pub(super) struct Parsed<'a> {
+    files: Vec<Table<'a>>,
+    environments: Environments<'a>,
+    /// Whether every file could be read.
+    is_complete: bool,
+    found: Diagnostics,
+}
+
+/// The trees borrow from the decoded files, so both live only as long as this call.
+pub(super) fn with_parsed<T>(sources: &Sources, work: impl FnOnce(&Parsed<'_>) -> T) -> T {
     let mut found = Diagnostics::default();
     let documents = documents(sources, &mut found);
     let roots = roots(&documents, &mut found);
-    let names = environment_names(&roots, &mut Diagnostics::default());
-    let mut run = |selection: &Selection| match resolve(sources, &roots, selection, found.clone()) {
-        Ok(loaded) => review(loaded),
-        Err(found) => found,
-    };
-    if selection.environment.is_some() || names.is_empty() {
-        return run(selection);
-    }
-    let runs = names.iter().map(|name| {
-        (name.as_str(), run(&Selection { environment: Some(name.clone()), ..selection.clone() }))
-    });
-    Diagnostics::across(&runs.collect::<Vec<_>>())
-}
-
-fn environment_names(roots: &[Node<'_>], found: &mut Diagnostics) -> Vec<String> {
-    let mut reader = Reader::new(found);
-    let files = reader.files(roots);
-    let environments = reader.environments(&files);
-    environments.iter().map(|environment| environment.name.as_str().to_owned()).collect()
-}
-
-fn resolve(
-    sources: &Sources,
-    roots: &[Node<'_>],
-    selection: &Selection,
-    mut found: Diagnostics,
-) -> Result<Loaded, Diagnostics> {
     let mut reader = Reader::new(&mut found);
-    let files = reader.files(roots);
+    let files = reader.files(&roots);
+    let environments = reader.environments(&files);
     let is_complete = files.len() == sources.files.len();
-    let Some(declared) = reader.declared(&files, selection, is_complete) else {
-        return Err(found);
-    };
-    let desired = rules::resolve(&declared, &mut found);
-    if found.has_errors() {
-        return Err(found);
+    work(&Parsed { files, environments, is_complete, found })
+}
+
+impl<'a> Parsed<'a> {
+    fn load(&self, selection: &Selection) -> Result<Loaded, Diagnostics> {
+        self.resolve(selection).map(|(loaded, _)| loaded)
     }
-    Ok(Loaded {
-        desired: Desired { environment: selection.environment.clone(), ..desired },
-        warnings: found,
-        check_places: declared.checks.iter().map(|check| check.name.span.place()).collect(),
-    })
+
+    /// The desired state, and the declarations that it was made from.
+    pub fn resolve(&self, selection: &Selection) -> Result<(Loaded, Declared<'a>), Diagnostics> {
+        let mut found = self.found.clone();
+        let reader = Reader::new(&mut found);
+        let declared =
+            reader.declared(&self.files, &self.environments, selection, self.is_complete);
+        let Some(declared) = declared else {
+            return Err(found);
+        };
+        let (desired, check_places) = rules::resolve(&declared, selection, &mut found);
+        if found.has_errors() {
+            return Err(found);
+        }
+        Ok((Loaded { desired, warnings: found, check_places }, declared))
+    }
 }
 
 fn documents(sources: &Sources, found: &mut Diagnostics) -> Vec<Document> {

@@ -75,7 +75,15 @@ pub(super) struct Span<'a> {
     end: usize,
 }
 
-impl Span<'_> {
+impl<'a> Span<'a> {
+    pub fn file(self) -> &'a str {
+        &self.document.name
+    }
+
+    pub fn bytes(self) -> Range<usize> {
+        self.start..self.end
+    }
+
     /// The part of the span that is on its first line.
     pub fn place(self) -> Place {
         let text = &self.document.text;

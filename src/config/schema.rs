@@ -1,5 +1,6 @@
 //! The format as editors see it. These types only describe; `shape` does the reading, and a test
 //! holds the two to the same keys.
+#![allow(dead_code, reason = "no value of these types is ever made")]
 
 use crate::backend::extension::limits::LIMITS;
 use std::borrow::Cow;
@@ -7,15 +8,14 @@ use std::collections::BTreeMap;
 
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::{Deserialize, Serialize};
 
 /// The JSON Schema of a desired-state file, in the draft that most editors understand.
 pub fn schema() -> Schema {
     SchemaSettings::draft07().into_generator().into_root_schema_for::<File>()
 }
 
-/// The groups, roles and permissions that an Auth0 Authorization Extension should have.
-#[derive(Serialize, Deserialize, JsonSchema)]
+/// The groups, roles and permissions that an Auth0 tenant should have.
+#[derive(JsonSchema)]
 #[schemars(title = "rolecall desired state", deny_unknown_fields)]
 struct File {
     /// The version of the format. Required, so that an empty file never means "delete everything".
@@ -29,15 +29,19 @@ struct File {
     people: Option<BTreeMap<String, Text>>,
     /// Applications by alias. An alias has no "/".
     applications: Option<BTreeMap<String, Option<Application>>>,
-    /// Groups by name, of at most 50 characters.
+    /// Tenant-wide roles by name, which may span APIs. Only Core has them.
+    roles: Option<BTreeMap<String, Option<TenantRole>>>,
+    /// Groups by name.
     groups: Option<BTreeMap<String, Option<Group>>>,
     /// Promises about access that every change must keep.
-    checks: Option<Vec<Check>>,
+    checks: Option<List<Check>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
 struct Settings {
+    /// Where the tenant keeps authorization. The default is "extension".
+    backend: Option<OrVariable<Backend>>,
     /// Delete the records that the files do not declare. The default is false.
     prune: Option<OrVariable<bool>>,
     /// The most records and links that one apply may remove: a count, or a share such as "25%".
@@ -47,121 +51,217 @@ struct Settings {
     protect: Option<Patterns>,
     /// Records that something else owns. They are never changed, and cannot be declared.
     ignore: Option<Patterns>,
+    /// The codes of warnings not to show, such as "empty-role".
+    silence: Option<List<Text>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(untagged)]
+#[derive(JsonSchema)]
+#[schemars(rename_all = "snake_case")]
+#[schemars(inline)]
+enum Backend {
+    Extension,
+    Core,
+}
+
+#[derive(JsonSchema)]
+#[schemars(untagged)]
 #[schemars(inline)]
 enum MaxRemovals {
     Count(usize),
     Share(#[schemars(pattern(r"^[0-9]+(\.[0-9]+)? ?%$"))] String),
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
 struct Patterns {
     /// Glob patterns for group names, such as "customer-*".
-    groups: Option<Vec<Text>>,
+    groups: Option<List<Text>>,
     /// Glob patterns for roles, as "alias/name" or "id/name".
-    roles: Option<Vec<Text>>,
+    roles: Option<List<Text>>,
     /// Glob patterns for permissions, as "alias/name" or "id/name".
-    permissions: Option<Vec<Text>>,
+    permissions: Option<List<Text>>,
     /// Glob patterns for aliases or ids. Each covers the application's roles and permissions.
-    applications: Option<Vec<Text>>,
+    applications: Option<List<Text>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
 struct Environment {
+    /// Wins over the `backend` in `settings`.
+    backend: Option<OrVariable<Backend>>,
     /// The tenant's domain. A run stops unless it equals the domain in use.
     tenant: Option<String>,
     /// Values for ${NAME} in the files.
     vars: Option<BTreeMap<String, Text>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
 struct Application {
-    /// The client id, or the API's identifier. The default is the alias.
+    /// The client id, which only the extension uses. The default is the alias.
     id: Option<Text>,
+    /// The API's identifier, which only Core uses, and needs.
+    api: Option<Text>,
     /// "client", the default, or "resource_server" for an API.
     r#type: Option<OrVariable<ApplicationType>>,
-    /// Permissions by name, of at most 100 characters; or a plain list of names.
+    /// Permissions by name, or a plain list of names.
     permissions: Option<Permissions>,
-    /// Roles by name, of at most 50 characters.
+    /// Roles by name.
     roles: Option<BTreeMap<String, Option<Role>>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
+#[derive(JsonSchema)]
+#[schemars(rename_all = "snake_case")]
 #[schemars(inline)]
 enum ApplicationType {
     Client,
     ResourceServer,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(untagged)]
+#[derive(JsonSchema)]
+#[schemars(untagged)]
 #[schemars(inline)]
 enum Permissions {
-    Names(Vec<Text>),
+    Names(List<Text>),
     Described(BTreeMap<String, DescribedPermission>),
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(untagged)]
+#[derive(JsonSchema)]
+#[schemars(untagged)]
 #[schemars(inline)]
 enum DescribedPermission {
     Description(Text),
     Full(Permission),
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
 struct Permission {
     /// Left out: the name on create, and untouched afterwards.
-    #[schemars(length(min = 1, max = LIMITS.description))]
+    #[schemars(length(max = LIMITS.description))]
     description: Option<Text>,
     /// Earlier names. A live permission with one of them is renamed, and stays in its roles.
-    previously: Option<Vec<Text>>,
+    previously: Option<List<Text>>,
+    /// The only environments in which this exists. Left out means all.
+    environments: Option<List<Text>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
 struct Role {
     /// Left out: the name on create, and untouched afterwards.
-    #[schemars(length(min = 1, max = LIMITS.description))]
+    #[schemars(length(max = LIMITS.description))]
     description: Option<Text>,
     /// Earlier names. A live role with one of them is renamed, and keeps its holders.
-    previously: Option<Vec<Text>>,
+    previously: Option<List<Text>>,
     /// Permissions of this application, without its alias. Left out means none.
-    permissions: Option<Vec<Text>>,
+    permissions: Option<List<Text>>,
     /// Direct holders, as names from `people` or ids. Left out means managed elsewhere.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    users: Vec<Text>,
+    #[schemars(default, skip_serializing_if = "never_shown")]
+    users: Users,
+    /// Its name in Core, where names are tenant-wide. The default is its own.
+    core_name: Option<Text>,
+    /// The only environments in which this exists. Left out means all.
+    environments: Option<List<Text>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct TenantRole {
+    /// Left out: the name on create, and untouched afterwards.
+    description: Option<Text>,
+    /// Earlier names. A live role with one of them is renamed, and keeps its holders.
+    previously: Option<List<Text>>,
+    /// Permissions, as "alias/name". Left out means none.
+    permissions: Option<List<Text>>,
+    /// Direct holders, as names from `people` or ids. Left out means managed elsewhere.
+    #[schemars(default, skip_serializing_if = "never_shown")]
+    users: Users,
+    /// The only environments in which this exists. Left out means all.
+    environments: Option<List<Text>>,
+}
+
+/// For a key that may be left out but may not be null, and whose absence equals no value.
+fn never_shown<T>(_: &T) -> bool {
+    true
+}
+
+#[derive(Default, JsonSchema)]
+#[schemars(untagged, inline)]
+enum Users {
+    Exact(List<OrText<Member>>),
+    Partial(PartialList),
+    #[default]
+    #[schemars(skip)]
+    LeftOut,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields, extend("minProperties" = 1))]
+struct PartialList {
+    /// Users to add. Everyone whom the files do not name is managed elsewhere.
+    include: Option<List<OrText<Member>>>,
+    /// Users to remove.
+    exclude: Option<List<OrText<ExcludedMember>>>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct Member {
+    /// A name from `people`, or a user id.
+    user: Text,
+    /// A date, which lasts to the end of that day in UTC, or an RFC 3339 time with an offset.
+    #[schemars(pattern(r"^[0-9]{4}-[0-9]{2}-[0-9]{2}([Tt ].+)?$|\$\{"))]
+    #[schemars(default, skip_serializing_if = "never_shown")]
+    until: String,
+    /// Why the user is listed. Reviews show it.
+    reason: Option<Text>,
+    /// The only environments in which this exists. Left out means all.
+    environments: Option<List<Text>>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+struct ExcludedMember {
+    /// A name from `people`, or a user id.
+    user: Text,
+    /// Why the user is excluded.
+    reason: Option<Text>,
+    /// The only environments in which this exists. Left out means all.
+    environments: Option<List<Text>>,
+}
+
+#[derive(JsonSchema)]
+#[schemars(untagged)]
+#[schemars(inline)]
+enum OrText<T> {
+    Text(Text),
+    Table(T),
+}
+
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
 struct Group {
     /// Left out: the name on create, and untouched afterwards.
-    #[schemars(length(min = 1, max = LIMITS.description))]
+    #[schemars(length(max = LIMITS.description))]
     description: Option<Text>,
     /// Earlier names. A live group with one of them is renamed, and keeps its members and links.
-    previously: Option<Vec<Text>>,
-    /// Roles, as "alias/name". Left out means none.
-    roles: Option<Vec<Text>>,
+    previously: Option<List<Text>>,
+    /// Roles, as "alias/name" or a tenant-wide role's name. Left out means none.
+    roles: Option<List<Text>>,
     /// Groups whose members are members of this one too, and get its roles. Left out means none.
-    nested: Option<Vec<Text>>,
+    nested: Option<List<Text>>,
     /// Names from `people`, or user ids. Left out means managed elsewhere; [] means nobody.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    members: Vec<Text>,
+    #[schemars(default, skip_serializing_if = "never_shown")]
+    members: Users,
     /// Groups of identity providers whose members join this one at login. Left out means none.
-    mappings: Option<Vec<Mapping>>,
+    mappings: Option<List<Mapping>>,
+    /// The only environments in which this exists. Left out means all.
+    environments: Option<List<Text>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
 struct Mapping {
     /// The name of the Auth0 connection.
     connection: Text,
@@ -169,12 +269,14 @@ struct Mapping {
     group: Text,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(JsonSchema)]
 #[schemars(deny_unknown_fields, extend("oneOf" = [
     {"required": ["group"], "anyOf": [{"required": ["can"]}, {"required": ["cannot"]}]},
     {"required": ["user"], "anyOf": [{"required": ["can"]}, {"required": ["cannot"]}]},
     {"required": ["permission", "only_through"]},
     {"required": ["permission", "at_least"]},
+    {"required": ["role", "only_through"]},
+    {"required": ["role", "at_least"]},
     {"required": ["exclusive"]},
 ]))]
 struct Check {
@@ -185,22 +287,23 @@ struct Check {
     /// The user that `can` and `cannot` speak of: a name from `people`, or an id.
     user: Option<Text>,
     /// Permissions, as "alias/name", that the group or user must have.
-    can: Option<Vec<Text>>,
+    can: Option<List<Text>>,
     /// Permissions, as "alias/name", that the group or user must not have.
-    cannot: Option<Vec<Text>>,
+    cannot: Option<List<Text>>,
     /// The permission, as "alias/name", that `only_through` or `at_least` speaks of.
     permission: Option<Text>,
-    /// Whoever holds the permission must be in one of these groups.
-    only_through: Option<Vec<Text>>,
+    /// A role, in place of `permission`.
+    role: Option<Text>,
+    /// Whoever holds the permission or role must be in one of these groups.
+    only_through: Option<List<Text>>,
     /// Permissions, as "alias/name", of which nobody may hold more than one.
-    #[schemars(length(min = 2))]
-    exclusive: Option<Vec<Text>>,
-    /// The fewest known users who must hold the permission.
+    exclusive: Option<List<Text>>,
+    /// The fewest known users who must hold the permission or role.
     at_least: Option<OrVariable<std::num::NonZeroUsize>>,
 }
 
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(untagged)]
+#[derive(JsonSchema)]
+#[schemars(untagged)]
 #[schemars(inline)]
 enum OrVariable<T> {
     Value(T),
@@ -208,8 +311,7 @@ enum OrVariable<T> {
 }
 
 /// Any scalar: an editor takes `007`, `no` or `null` for another type, but they are kept as typed.
-#[derive(Serialize, Deserialize)]
-struct Text(serde_json::Value);
+struct Text;
 
 impl JsonSchema for Text {
     fn inline_schema() -> bool {
@@ -222,6 +324,24 @@ impl JsonSchema for Text {
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({"type": ["string", "number", "boolean", "null"]})
+    }
+}
+
+/// A list. One within it, as a YAML alias gives, is spliced in.
+struct List<T>(T);
+
+impl<T: JsonSchema> JsonSchema for List<T> {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        format!("ListOf{}", T::schema_name()).into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let item = generator.subschema_for::<T>();
+        json_schema!({"type": "array", "items": {"anyOf": [item, {"type": "array"}]}})
     }
 }
 
@@ -241,6 +361,10 @@ mod tests {
             (&definitions["Application"], keys::APPLICATION),
             (&definitions["Permission"], keys::PERMISSION),
             (&definitions["Role"], keys::ROLE),
+            (&definitions["TenantRole"], keys::TENANT_ROLE),
+            (&definitions["PartialList"], keys::PARTIAL_LIST),
+            (&definitions["Member"], keys::MEMBER),
+            (&definitions["ExcludedMember"], keys::EXCLUDED_MEMBER),
             (&definitions["Group"], keys::GROUP),
             (&definitions["Mapping"], keys::MAPPING),
             (&definitions["Check"], keys::CHECK),

@@ -24,6 +24,11 @@ impl Sources {
         files.sort();
         Self { files }
     }
+
+    /// The name and the bytes of each file.
+    pub fn files(&self) -> &[(String, Vec<u8>)] {
+        &self.files
+    }
 }
 
 /// Whether a file is merged, given its path within the folder.

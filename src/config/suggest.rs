@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use unicode_security::skeleton;
+
 use super::diagnostic::quoted;
 use crate::text;
 
@@ -55,6 +57,8 @@ pub(super) fn did_you_mean(name: &str, nearest: &str) -> String {
         " Letter case matters"
     } else if text::appearance(name) == text::appearance(nearest) {
         " The two differ in invisible characters or Unicode normalisation"
+    } else if !(name.is_ascii() && nearest.is_ascii()) && skeleton(name).eq(skeleton(nearest)) {
+        " The two have letters of different alphabets"
     } else {
         ""
     };

@@ -34,7 +34,7 @@ fn the_company_and_its_toml_twin_are_equal() {
 fn version_1_keeps_its_meaning() {
     let expected: Desired =
         serde_json::from_str(include_str!("../../tests/fixtures/desired-v1.json")).unwrap();
-    let selection = Selection { environment: Some("staging".into()), vars: Vec::new() };
+    let selection = Selection { environment: Some("staging".into()), ..Selection::default() };
     let file = include_bytes!("../../tests/fixtures/desired-v1.yaml");
     assert_eq!(try_load("desired-v1.yaml", file, &selection).unwrap().desired, expected);
 }
@@ -88,8 +88,11 @@ fn variables_fill_values_once_and_never_keys() {
     let file = "version: 1\nsettings: {prune: '${P}', max_removals: '${N}%'}\n\
                 environments: {e: {tenant: '${T}.auth0.com', vars: {P: true, N: 5, T: lost, D: '$${N}'}}}\n\
                 groups: {'${X}': {description: '$1 ${D} $$ $${T}'}, A: {nested: ['$${X}']}}";
-    let selection =
-        Selection { environment: Some("e".into()), vars: vec![("T".into(), "acme".into())] };
+    let selection = Selection {
+        environment: Some("e".into()),
+        vars: vec![("T".into(), "acme".into())],
+        ..Selection::default()
+    };
     let state = try_load("a.yaml", file.as_bytes(), &selection).unwrap().desired;
     assert_eq!(state.tenant.as_deref(), Some("acme.auth0.com"));
     assert!(state.settings.prune);

@@ -95,6 +95,7 @@ impl<'a> Describer<'a> {
             let mut application = DesiredApplication {
                 alias: alias.clone(),
                 id: id.clone(),
+                api: None,
                 application_type: self.usual_type(&types.remove(id).unwrap_or_default()),
                 permissions: permissions.remove(id).unwrap_or_default(),
                 roles: roles.remove(id).unwrap_or_default(),
@@ -132,6 +133,7 @@ impl<'a> Describer<'a> {
             previously: Vec::new(),
             permissions: sorted(permissions.iter().map(|permission| permission.name.to_owned())),
             users: self.holders(record, "user", &role.users),
+            ..DesiredRole::default()
         }
     }
 
@@ -139,7 +141,7 @@ impl<'a> Describer<'a> {
         let record = RecordRef::from(group);
         let roles = self.links(record, Kind::Role, &group.roles).into_iter().map(|role| {
             let application = role.application.cloned().unwrap_or_default();
-            QualifiedName { application, name: role.name.to_owned() }
+            QualifiedName { application, name: role.name.to_owned() }.into()
         });
         let nested = self.links(record, Kind::Group, &group.nested);
         DesiredGroup {
@@ -150,6 +152,7 @@ impl<'a> Describer<'a> {
             nested: sorted(nested.iter().map(|nested| nested.name.to_owned())),
             members: self.holders(record, "member", &group.members),
             mappings: self.mappings(group),
+            ..DesiredGroup::default()
         }
     }
 

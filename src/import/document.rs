@@ -81,7 +81,7 @@ fn role(role: &DesiredRole, labels: &Labels) -> Entry {
 }
 
 fn group(group: &DesiredGroup, labels: &Labels) -> Entry {
-    let mut roles: Vec<String> = group.roles.iter().map(|role| labels.qualified(role)).collect();
+    let mut roles: Vec<String> = group.roles.iter().map(|role| labels.role(role)).collect();
     roles.sort();
     let mappings = group.mappings.iter().map(|source| {
         let connection = entry("connection", text(&source.connection));

@@ -5,6 +5,7 @@ mod core_facts;
 mod desired;
 mod hashed_text;
 mod ids;
+mod membership;
 mod names;
 mod settings;
 mod state;
@@ -13,11 +14,12 @@ mod tenant;
 pub(crate) use backend_kind::BackendKind;
 pub(crate) use core_facts::{Api, CoreFacts};
 pub(crate) use desired::{
-    Check, CheckRule, CheckSubject, Desired, DesiredApplication, DesiredGroup, DesiredPermission,
-    DesiredRole,
+    AnyRole, Check, CheckRule, CheckSubject, Desired, DesiredApplication, DesiredGroup,
+    DesiredPermission, DesiredRole, TenantRole,
 };
 pub use ids::{ApplicationId, RecordId, UserId};
-pub(crate) use names::{Kind, Labels, QualifiedName, fold_case};
+pub(crate) use membership::{Effective, Membership, Terms, Until, UserList};
+pub(crate) use names::{Kind, Labels, QualifiedName, RoleName, fold_case};
 pub(crate) use settings::{Matcher, MaxRemovals, Patterns, Settings};
 pub(crate) use state::{End, Key, Link, List, Record, State};
 pub use tenant::{ApplicationType, Group, IdpGroup, Mapping, Permission, Role, Tenant};

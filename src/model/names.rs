@@ -45,6 +45,32 @@ pub struct QualifiedName {
     pub name: String,
 }
 
+/// A role as the files refer to it.
+#[derive(
+    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
+pub struct RoleName {
+    /// Absent for a tenant-wide role.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub application: Option<ApplicationId>,
+    pub name: String,
+}
+
+impl From<QualifiedName> for RoleName {
+    fn from(QualifiedName { application, name }: QualifiedName) -> Self {
+        Self { application: Some(application), name }
+    }
+}
+
+impl ApplicationId {
+    /// Whether this identifies the Management API or the extension's own API, whose scopes must
+    /// never be replaced.
+    pub(crate) fn is_auth0s_own(&self) -> bool {
+        self.as_str() == "urn:auth0-authz-api"
+            || self.as_str().trim_end_matches('/').to_lowercase().ends_with(".auth0.com/api/v2")
+    }
+}
+
 /// The form in which the server compares names for uniqueness.
 pub fn fold_case(name: &str) -> String {
     name.to_lowercase()
@@ -60,10 +86,12 @@ pub struct Labels {
 }
 
 impl Labels {
+    /// The alias, or the id if it has none.
     pub fn application<'a>(&'a self, id: &'a ApplicationId) -> &'a str {
         self.applications.get(id).map_or(id.as_str(), String::as_str)
     }
 
+    /// The name from `people`, or the id if it has none.
     pub fn user<'a>(&'a self, id: &'a UserId) -> &'a str {
         self.people.get(id).map_or(id.as_str(), String::as_str)
     }
@@ -76,6 +104,12 @@ impl Labels {
         }
     }
 
+    /// A role as the files write it: `alias/name`, or the bare name of a tenant-wide one.
+    pub fn role(&self, role: &RoleName) -> String {
+        self.record(role.application.as_ref(), &role.name)
+    }
+
+    /// `alias/name`.
     pub fn qualified(&self, name: &QualifiedName) -> String {
         self.record(Some(&name.application), &name.name)
     }

@@ -14,6 +14,9 @@ pub struct Settings {
     pub max_removals: Option<MaxRemovals>,
     pub protect: Patterns,
     pub ignore: Patterns,
+    /// The codes of warnings that are not to be shown.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub silence: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::matching::{Declared, declared_records, pair};
 use super::{Notice, PlanError};
 use crate::model::{
-    ApplicationId, Desired, End, Key, Kind, Labels, Link, List, Matcher, Record, RecordId, State,
-    UserId,
+    ApplicationId, Desired, Effective, End, Key, Kind, Labels, Link, List, Matcher, Record,
+    RecordId, State,
 };
 
 /// The state to aim for. A record keeps its live id, and a new one has a placeholder.
@@ -19,6 +19,8 @@ pub struct Goal {
     pub kept: Vec<Key>,
     /// Declared records whose members or users are managed elsewhere.
     pub unmanaged: Vec<Key>,
+    /// Links of those records that must go all the same: they are excluded, or have expired.
+    pub excluded: FxHashSet<Link>,
     pub warnings: Vec<Notice>,
 }
 
@@ -87,6 +89,7 @@ impl Goal {
             let found = ids.get(&(kind, application, name)).cloned();
             found.ok_or_else(|| PlanError::Undeclared { kind, name: name.to_owned() })
         };
+        let time = desired.time();
         for application in &desired.applications {
             for role in &application.roles {
                 let owner = id(Kind::Role, Some(&application.id), &role.name)?;
@@ -94,13 +97,13 @@ impl Goal {
                     let permission = id(Kind::Permission, Some(&application.id), name)?;
                     self.link(List::Permissions, &owner, End::Record(permission));
                 }
-                self.declare_people(List::Users, &owner, role.users.as_deref());
+                self.declare_people(List::Users, &owner, role.user_list().at(time));
             }
         }
         for group in &desired.groups {
             let owner = id(Kind::Group, None, &group.name)?;
             for role in &group.roles {
-                let role = id(Kind::Role, Some(&role.application), &role.name)?;
+                let role = id(Kind::Role, role.application.as_ref(), &role.name)?;
                 self.link(List::Roles, &owner, End::Record(role));
             }
             for name in &group.nested {
@@ -109,17 +112,18 @@ impl Goal {
             for source in &group.mappings {
                 self.link(List::Mappings, &owner, End::IdpGroup(source.clone()));
             }
-            self.declare_people(List::Members, &owner, group.members.as_deref());
+            self.declare_people(List::Members, &owner, group.user_list().at(time));
         }
         Ok(())
     }
 
-    fn declare_people(&mut self, list: List, owner: &RecordId, people: Option<&[UserId]>) {
-        match people {
-            Some(people) => {
-                people.iter().for_each(|id| self.link(list, owner, End::User(id.clone())))
-            }
-            None => self.unmanaged.push(Key { kind: list.owner_kind(), id: owner.clone() }),
+    fn declare_people(&mut self, list: List, owner: &RecordId, people: Effective<'_>) {
+        people.listed().iter().for_each(|&id| self.link(list, owner, End::User(id.clone())));
+        if let Effective::Partial { excluded, .. } = people {
+            self.unmanaged.push(Key { kind: list.owner_kind(), id: owner.clone() });
+            let links =
+                excluded.into_iter().map(|id| Link::new(list, owner, End::User(id.clone())));
+            self.excluded.extend(links);
         }
     }
 
@@ -160,7 +164,9 @@ impl Goal {
                     self.check_not_blocked(link, &ignored, live, labels)?;
                     true
                 } else if owned.contains(&owner) {
-                    matches!(link.to, End::User(_)) && unmanaged.contains(&owner)
+                    matches!(link.to, End::User(_))
+                        && unmanaged.contains(&owner)
+                        && !self.excluded.contains(link)
                 } else {
                     true
                 };

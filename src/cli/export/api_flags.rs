@@ -52,7 +52,7 @@ fn check(identifier: &str) -> Result<(), &'static str> {
         Err("the identifier starts or ends with a space")
     } else if identifier == PLACEHOLDER {
         Err("put the API's own identifier, its audience, in place of that word")
-    } else if rbac::is_reserved(identifier) {
+    } else if ApplicationId::from(identifier).is_auth0s_own() {
         Err("that API is Auth0's own, and an import would replace its scopes")
     } else {
         Ok(())

@@ -1,24 +1,28 @@
 //! Resolving one reference, or saying why it does not resolve.
+//!
+//! A reference to a record of other environments resolves to nothing, and is no error.
 
 use rustc_hash::FxHashMap;
 
-use super::names;
-use super::scope::{Index, Scope};
-use crate::config::declared::Declared;
+use super::scope::Index;
+use super::user_ids;
+use crate::config::declared::{Declared, Section};
 use crate::config::diagnostic::quoted;
 use crate::config::place::Span;
 use crate::config::suggest::{Suggester, did_you_mean};
 use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Diagnostics};
-use crate::model::{Kind, QualifiedName, UserId};
+use crate::model::{Kind, QualifiedName, RoleName, UserId};
 
 pub struct Resolver<'a> {
     declared: &'a Declared<'a>,
     index: &'a Index<'a>,
     pub found: &'a mut Diagnostics,
+    /// The last reference to a record that exists only in other environments.
+    pub last_absent: Option<Text<'a>>,
     suggester: Suggester,
-    /// Present names by kind, application and previous name.
-    renamed: FxHashMap<(Kind, Option<usize>, &'a str), &'a str>,
+    /// Present names by previous name.
+    renamed: FxHashMap<(Section, &'a str), &'a str>,
     /// For each name of a role or permission, the first application that has it.
     owners: FxHashMap<(Kind, &'a str), usize>,
 }
@@ -32,13 +36,22 @@ impl<'a> Resolver<'a> {
         let (mut renamed, mut owners) = (FxHashMap::default(), FxHashMap::default());
         for (kind, application, record) in declared.records() {
             for previous in &record.previously {
-                renamed.insert((kind, application, previous.as_str()), record.name.as_str());
+                renamed
+                    .insert((section(kind, application), previous.as_str()), record.name.as_str());
             }
             if let Some(application) = application {
                 owners.entry((kind, record.name.as_str())).or_insert(application);
             }
         }
-        Self { declared, index, found, suggester: Suggester::default(), renamed, owners }
+        Self {
+            declared,
+            index,
+            found,
+            last_absent: None,
+            suggester: Suggester::default(),
+            renamed,
+            owners,
+        }
     }
 
     /// Resolves each item, and sorts the results without repeats.
@@ -52,53 +65,36 @@ impl<'a> Resolver<'a> {
         self.distinct(resolved)
     }
 
+    /// Sorts the items, and warns of each repeat that it drops.
     pub fn distinct<T: Ord>(&mut self, mut items: Vec<(T, Span<'_>)>) -> Vec<T> {
         items.sort_by(|(one, _), (other, _)| one.cmp(other));
         items.dedup_by(|(item, again), (earlier, first)| {
             if item == earlier {
-                self.found.push(
-                    Diagnostic::new(Code::RepeatedItem, "this list names one thing twice")
-                        .at(*again, "named again here")
-                        .at(*first, "first named here")
-                        .help("remove one: deleting just the other later would revoke nothing"),
-                );
+                self.found.push(repeated(*first, *again));
             }
             item == earlier
         });
         items.into_iter().map(|(item, _)| item).collect()
     }
 
-    pub fn group(&mut self, reference: &Text<'_>) -> Option<String> {
-        let name = reference.as_str();
-        if self.index.groups.position(name).is_some() {
-            return Some(name.to_owned());
-        }
-        let help = self.advice(Kind::Group, None, name, "");
-        self.unknown("group", reference, help);
-        None
+    pub fn group(&mut self, reference: &Text<'a>) -> Option<String> {
+        self.name_in(Section::Groups, reference, reference.as_str())
     }
 
     /// A permission of the application at `position`, as one of its roles names it.
-    pub fn own_permission(&mut self, position: usize, reference: &Text<'_>) -> Option<String> {
-        let name = reference.as_str();
-        if self.index.permissions[position].position(name).is_some() {
-            return Some(name.to_owned());
+    pub fn own_permission(&mut self, position: usize, reference: &Text<'a>) -> Option<String> {
+        let (name, section) = (reference.as_str(), Section::Permissions(position));
+        if self.declares(section, name) || self.declared.unread.contains(&section) {
+            return self.name_in(section, reference, name);
         }
-        let qualified = name.split_once('/').and_then(|(alias, name)| {
-            let owner = self.index.aliases.position(alias)?;
-            self.index.permissions[owner].position(name).map(|_| (owner, name))
-        });
         let bare = || self.owners.get(&(Kind::Permission, name)).map(|&owner| (owner, name));
-        match qualified.or_else(bare) {
+        match self.split(Kind::Permission, name).or_else(bare) {
             Some((owner, bare)) if owner == position => {
                 let help = format!("a role names permissions without the alias: {}", quoted(bare));
                 self.unknown("permission", reference, help);
             }
             Some((owner, bare)) => self.foreign(position, reference, owner, bare),
-            None => {
-                let help = self.advice(Kind::Permission, Some(position), name, "");
-                self.unknown("permission", reference, help);
-            }
+            None => return self.name_in(section, reference, name),
         }
         None
     }
@@ -116,37 +112,89 @@ impl<'a> Resolver<'a> {
         self.found.push(fault);
     }
 
-    /// A role or a permission, as `alias/name`.
-    pub fn qualified(&mut self, kind: Kind, reference: &Text<'_>) -> Option<QualifiedName> {
-        let noun = if kind == Kind::Role { "role" } else { "permission" };
+    /// A permission, as `alias/name`.
+    pub fn permission(&mut self, reference: &Text<'a>) -> Option<QualifiedName> {
+        self.qualified(Kind::Permission, reference)
+    }
+
+    /// A tenant-wide role by its name, or an application's as `alias/name`.
+    pub fn role(&mut self, reference: &Text<'a>) -> Option<RoleName> {
+        let name = reference.as_str();
+        let owned = self.split(Kind::Role, name);
+        let tenant_wide = self.index.tenant_roles.position(name);
+        if let (Some(tenant_wide), Some((owner, own_name))) = (tenant_wide, owned) {
+            let roles = &self.index.roles[owner];
+            let message = format!("{} could mean two roles", quoted(name));
+            self.found.push(
+                Diagnostic::new(Code::AmbiguousReference, message)
+                    .at(reference.span, "named here")
+                    .at(self.index.tenant_roles.names[tenant_wide].span, "this tenant-wide role")
+                    .at(roles.names[roles.position(own_name)?].span, "or this application's role")
+                    .help("rename one of the two, or give the application another alias"),
+            );
+            return None;
+        }
+        let may_be_tenant_wide = !self.index.tenant_roles.names.is_empty()
+            || self.declared.unread.contains(&Section::TenantRoles);
+        let is_bare = !name.contains('/') && !self.owners.contains_key(&(Kind::Role, name));
+        if tenant_wide.is_some() || (may_be_tenant_wide && is_bare) {
+            let name = self.name_in(Section::TenantRoles, reference, name)?;
+            return Some(RoleName { application: None, name });
+        }
+        self.qualified(Kind::Role, reference).map(RoleName::from)
+    }
+
+    fn qualified(&mut self, kind: Kind, reference: &Text<'a>) -> Option<QualifiedName> {
         let Some((alias, name)) = reference.as_str().split_once('/') else {
             let name = reference.as_str();
             let help = match self.owners.get(&(kind, name)) {
                 Some(&owner) => did_you_mean(name, &format!("{}/{name}", self.alias(owner))),
-                None => format!("write it with its application, as `alias/{noun}`"),
+                None => format!("write it with its application, as `alias/{kind}`"),
             };
-            self.unknown(noun, reference, help);
+            self.unknown(&kind.to_string(), reference, help);
             return None;
         };
         let Some(position) = self.index.aliases.position(alias) else {
-            let help = self.suggester.help(alias, self.index.aliases.candidates());
-            self.found.push(
-                Diagnostic::new(
-                    Code::UnknownReference,
-                    format!("unknown application {}", quoted(alias)),
-                )
-                .at(reference.span, "not declared")
-                .help(help.unwrap_or("start with an alias from `applications`".to_owned())),
-            );
+            if !self.declared.unread.contains(&Section::Applications) {
+                let help = self.suggester.help(alias, self.index.aliases.candidates());
+                let message = format!("unknown application {}", quoted(alias));
+                self.found.push(
+                    Diagnostic::new(Code::UnknownReference, message)
+                        .at(reference.span, "not declared")
+                        .help(help.unwrap_or("start with an alias from `applications`".to_owned())),
+                );
+            }
             return None;
         };
-        if self.scope(kind, Some(position)).position(name).is_none() {
-            let help = self.advice(kind, Some(position), name, &format!("{alias}/"));
-            self.unknown(noun, reference, help);
-            return None;
-        }
+        let name = self.name_in(section(kind, Some(position)), reference, name)?;
         let application = self.declared.applications[position].id.as_str().into();
-        Some(QualifiedName { application, name: name.to_owned() })
+        Some(QualifiedName { application, name })
+    }
+
+    /// The application and the name, if the text is the `alias/name` of a declared record.
+    fn split<'t>(&self, kind: Kind, text: &'t str) -> Option<(usize, &'t str)> {
+        let (alias, name) = text.split_once('/')?;
+        let owner = self.index.aliases.position(alias)?;
+        self.declares(section(kind, Some(owner)), name).then_some((owner, name))
+    }
+
+    fn declares(&self, section: Section, name: &str) -> bool {
+        self.index.scope(section).position(name).is_some()
+    }
+
+    /// Looks up `name`, which is the end of `reference`.
+    fn name_in(&mut self, section: Section, reference: &Text<'a>, name: &str) -> Option<String> {
+        let scope = self.index.scope(section);
+        if scope.absent.contains(name) {
+            self.last_absent = Some(reference.clone());
+        } else if scope.position(name).is_some() {
+            return Some(name.to_owned());
+        } else if !self.declared.unread.contains(&section) {
+            let prefix = reference.as_str().strip_suffix(name).unwrap_or_default();
+            let help = self.advice(section, name, prefix);
+            self.unknown(scope.noun, reference, help);
+        }
+        None
     }
 
     /// A name from `people`, or else an id.
@@ -155,7 +203,7 @@ impl<'a> Resolver<'a> {
         if let Some(position) = self.index.people.position(name) {
             return self.declared.people[position].id.as_ref().map(|id| id.as_str().into());
         }
-        if !names::user_id(reference, self.found) {
+        if !user_ids::check(reference, self.found) {
             return None;
         }
         if !name.contains('|') {
@@ -163,6 +211,7 @@ impl<'a> Resolver<'a> {
                 Some(_) => {
                     Some("this is a group: to take in its members, list it under `nested`".into())
                 }
+                None if self.names_several_people(name) => Some(user_ids::ONE_EACH.to_owned()),
                 None => self.suggester.help(name, self.index.people.candidates()),
             };
             let general = "a user id looks like `auth0|64f1c0de` and is never an email address; \
@@ -177,39 +226,36 @@ impl<'a> Resolver<'a> {
         Some(name.into())
     }
 
+    fn names_several_people(&self, text: &str) -> bool {
+        let words = text.split(|character: char| !character.is_alphanumeric());
+        words.filter(|word| self.index.people.position(word).is_some()).nth(1).is_some()
+    }
+
     fn alias(&self, position: usize) -> &'a str {
         self.declared.applications[position].alias.as_str()
     }
 
-    fn scope(&self, kind: Kind, application: Option<usize>) -> &'a Scope<'a> {
-        match (kind, application) {
-            (Kind::Role, Some(position)) => &self.index.roles[position],
-            (Kind::Permission, Some(position)) => &self.index.permissions[position],
-            _ => &self.index.groups,
-        }
-    }
-
     /// `prefix` is what the reference has before the name.
-    fn advice(&self, kind: Kind, application: Option<usize>, name: &str, prefix: &str) -> String {
-        if let Some(present) = self.renamed.get(&(kind, application, name)) {
+    fn advice(&self, section: Section, name: &str, prefix: &str) -> String {
+        if let Some(present) = self.renamed.get(&(section, name)) {
             return format!("it has been renamed: write {}", quoted(&format!("{prefix}{present}")));
         }
-        let other = if kind == Kind::Role { Kind::Permission } else { Kind::Role };
-        if application.is_some() && self.scope(other, application).position(name).is_some() {
-            return format!("that is a {other}: groups hold roles, and roles hold permissions");
+        let other = match section {
+            Section::Roles(position) => Some(Section::Permissions(position)),
+            Section::Permissions(position) => Some(Section::Roles(position)),
+            _ => None,
+        };
+        if let Some(other) = other.filter(|&other| self.declares(other, name)) {
+            let noun = self.index.scope(other).noun;
+            return format!("that is a {noun}: groups hold roles, and roles hold permissions");
         }
-        match self.suggester.nearest(name, self.scope(kind, application).candidates()) {
-            Some(nearest) => {
-                did_you_mean(&format!("{prefix}{name}"), &format!("{prefix}{nearest}"))
-            }
-            None if self.declared.settings.as_ref().is_some_and(|it| it.ignore.span.is_some()) => {
-                format!(
-                    "declare it under `{}`, or remove the reference; what `ignore` matches cannot be named",
-                    kind.plural()
-                )
-            }
-            None => format!("declare it under `{}`, or remove the reference", kind.plural()),
+        let scope = self.index.scope(section);
+        if let Some(nearest) = self.suggester.nearest(name, scope.candidates()) {
+            return did_you_mean(&format!("{prefix}{name}"), &format!("{prefix}{nearest}"));
         }
+        let ignores = self.declared.settings.as_ref().is_some_and(|it| it.ignore.span.is_some());
+        let note = if ignores { "; what `ignore` matches cannot be named" } else { "" };
+        format!("declare it under `{}s`, or remove the reference{note}", scope.noun)
     }
 
     fn unknown(&mut self, noun: &str, reference: &Text<'_>, help: String) {
@@ -219,5 +265,22 @@ impl<'a> Resolver<'a> {
                 .at(reference.span, "not declared")
                 .help(help),
         );
+    }
+}
+
+/// The warning for a list that names one thing at both places.
+pub fn repeated(first: Span<'_>, again: Span<'_>) -> Diagnostic {
+    Diagnostic::new(Code::RepeatedItem, "this list names one thing twice")
+        .at(again, "named again here")
+        .at(first, "first named here")
+        .help("remove one: deleting just the other later would revoke nothing")
+}
+
+fn section(kind: Kind, application: Option<usize>) -> Section {
+    match (kind, application) {
+        (Kind::Permission, Some(position)) => Section::Permissions(position),
+        (Kind::Role, Some(position)) => Section::Roles(position),
+        (Kind::Role, None) => Section::TenantRoles,
+        _ => Section::Groups,
     }
 }

@@ -1,8 +1,8 @@
 //! Looking up what is declared. Building the index finds what is declared twice.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::config::declared::Declared;
+use crate::config::declared::{Declared, Record, Section};
 use crate::config::diagnostic::quoted;
 use crate::config::syntax::Text;
 use crate::config::{Diagnostic, Diagnostics};
@@ -11,6 +11,7 @@ pub struct Index<'a> {
     pub people: Scope<'a>,
     pub aliases: Scope<'a>,
     pub groups: Scope<'a>,
+    pub tenant_roles: Scope<'a>,
     /// One for each application, as is `permissions`.
     pub roles: Vec<Scope<'a>>,
     pub permissions: Vec<Scope<'a>>,
@@ -21,21 +22,38 @@ impl<'a> Index<'a> {
         let applications = &declared.applications;
         let (mut roles, mut permissions) = (Vec::new(), Vec::new());
         for application in applications {
-            let names = application.roles.iter().map(|role| &role.record.name);
-            roles.push(Scope::new("role", names, found));
-            let names = application.permissions.iter().map(|permission| &permission.name);
-            permissions.push(Scope::new("permission", names, found));
+            roles.push(Scope::of_records(
+                "role",
+                application.roles.iter().map(|it| &it.record),
+                found,
+            ));
+            permissions.push(Scope::of_records(
+                "permission",
+                application.permissions.iter(),
+                found,
+            ));
         }
         Self {
             people: Scope::new("person", declared.people.iter().map(|person| &person.name), found),
             aliases: Scope::new("application", applications.iter().map(|app| &app.alias), found),
-            groups: Scope::new(
-                "group",
-                declared.groups.iter().map(|group| &group.record.name),
+            groups: Scope::of_records("group", declared.groups.iter().map(|it| &it.record), found),
+            tenant_roles: Scope::of_records(
+                "role",
+                declared.roles.iter().map(|it| &it.record),
                 found,
             ),
             roles,
             permissions,
+        }
+    }
+
+    pub fn scope(&self, section: Section) -> &Scope<'a> {
+        match section {
+            Section::Applications => &self.aliases,
+            Section::Groups => &self.groups,
+            Section::TenantRoles => &self.tenant_roles,
+            Section::Roles(position) => &self.roles[position],
+            Section::Permissions(position) => &self.permissions[position],
         }
     }
 }
@@ -45,6 +63,8 @@ pub struct Scope<'a> {
     pub noun: &'static str,
     pub names: Vec<&'a Text<'a>>,
     positions: FxHashMap<&'a str, usize>,
+    /// The names of records that exist only in other environments.
+    pub absent: FxHashSet<&'a str>,
 }
 
 impl<'a> Scope<'a> {
@@ -62,7 +82,17 @@ impl<'a> Scope<'a> {
                 found.push(Diagnostic::twice(&subject, names[first].span, name.span));
             }
         }
-        Self { noun, names, positions }
+        Self { noun, names, positions, absent: FxHashSet::default() }
+    }
+
+    fn of_records(
+        noun: &'static str,
+        records: impl Iterator<Item = &'a Record<'a>> + Clone,
+        found: &mut Diagnostics,
+    ) -> Self {
+        let absent = records.clone().filter(|record| !record.is_present);
+        let absent = absent.map(|record| record.name.as_str()).collect();
+        Self { absent, ..Self::new(noun, records.map(|record| &record.name), found) }
     }
 
     pub fn position(&self, name: &str) -> Option<usize> {

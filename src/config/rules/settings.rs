@@ -2,19 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::build::owned;
-use crate::config::declared::{self, Declared};
+use super::scope::Index;
+use crate::config::declared::{self, Declared, Record, Role};
 use crate::config::diagnostic::quoted;
 use crate::config::suggest::Suggester;
 use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Diagnostics};
-use crate::model::{ApplicationId, Desired, Kind, Matcher, Patterns, Settings};
+use crate::model::{ApplicationId, BackendKind, Desired, Kind, Matcher, Patterns, Settings};
 
 /// Far above any real pattern. Compiling one recurses on its nested braces.
 const LONGEST_PATTERN: usize = 1000;
 
+/// The settings with every list sorted.
 pub fn build(settings: &declared::Settings<'_>) -> Settings {
+    let silence: BTreeSet<&str> = settings.silence.iter().map(|code| code.name()).collect();
     Settings {
+        silence: silence.into_iter().map(str::to_owned).collect(),
         prune: settings.prune,
         max_removals: settings.max_removals,
         protect: patterns(&settings.protect),
@@ -24,7 +27,7 @@ pub fn build(settings: &declared::Settings<'_>) -> Settings {
 
 fn patterns(declared: &declared::Patterns<'_>) -> Patterns {
     let sorted = |texts: &[Text<'_>]| {
-        let mut patterns: Vec<String> = texts.iter().map(owned).collect();
+        let mut patterns: Vec<String> = texts.iter().map(Text::to_string).collect();
         patterns.sort();
         patterns.dedup();
         patterns
@@ -37,26 +40,35 @@ fn patterns(declared: &declared::Patterns<'_>) -> Patterns {
     }
 }
 
-pub fn check(declared: &Declared<'_>, desired: &Desired, found: &mut Diagnostics) {
+/// Reports malformed patterns, plain names that protect nothing, and ignored declarations.
+pub fn check(
+    declared: &Declared<'_>,
+    index: &Index<'_>,
+    desired: &Desired,
+    found: &mut Diagnostics,
+) {
     let Some(settings) = &declared.settings else {
         return;
     };
-    if compile(&settings.protect, found).is_some() {
+    if compile(&settings.protect, declared.backend, found).is_some() {
         check_protected_names(&settings.protect, declared, found);
     }
     let (Some(ignore), Some(ignore_span)) =
-        (compile(&settings.ignore, found), settings.ignore.span)
+        (compile(&settings.ignore, declared.backend, found), settings.ignore.span)
     else {
         return;
     };
     let labels = desired.labels();
     let ids: Vec<ApplicationId> =
         declared.applications.iter().map(|application| application.id.as_str().into()).collect();
-    for (kind, application, record) in declared.records() {
-        let id = application.map(|position| &ids[position]);
+    let mut refuse_if_ignored = |kind,
+                                 owners: &[Option<usize>],
+                                 name: &Text<'_>,
+                                 record: &Record<'_>| {
         let previously = record.previously.iter().map(|name| (name, "renamed here"));
-        for (name, label) in [(&record.name, "declared here")].into_iter().chain(previously) {
-            if ignore.matches(kind, id, name.as_str(), &labels) {
+        for (name, label) in [(name, "declared here")].into_iter().chain(previously) {
+            let mut ids = owners.iter().map(|owner| owner.map(|position| &ids[position]));
+            if let Some(id) = ids.find(|&id| ignore.matches(kind, id, name.as_str(), &labels)) {
                 let shown = quoted(&labels.record(id, name.as_str()));
                 found.push(
                     Diagnostic::new(
@@ -69,7 +81,35 @@ pub fn check(declared: &Declared<'_>, desired: &Desired, found: &mut Diagnostics
                 );
             }
         }
+    };
+    let is_core = declared.backend == BackendKind::Core;
+    for (kind, application, record) in declared.records() {
+        if record.is_present && !(is_core && kind == Kind::Role) {
+            refuse_if_ignored(kind, &[application], &record.name, record);
+        }
     }
+    for (application, role) in declared.present_roles().filter(|_| is_core) {
+        let owners = owners_in_core(application, role, index);
+        refuse_if_ignored(Kind::Role, &owners, role.name_in_core(), &role.record);
+    }
+}
+
+/// In Core a role has no application. Patterns match it by its bare name, and under each
+/// application whose permissions it holds, or under every one if it holds none.
+fn owners_in_core(
+    application: Option<usize>,
+    role: &Role<'_>,
+    index: &Index<'_>,
+) -> Vec<Option<usize>> {
+    let owner = |permission: &Text<'_>| {
+        application.or_else(|| index.aliases.position(permission.as_str().split_once('/')?.0))
+    };
+    let mut owners: BTreeSet<_> = role.permissions.iter().map(owner).collect();
+    if owners.is_empty() {
+        owners.extend((0..index.aliases.names.len()).map(Some));
+    }
+    owners.insert(None);
+    owners.into_iter().collect()
 }
 
 /// After a slip or a rename, a plain name protects nothing.
@@ -81,7 +121,8 @@ fn check_protected_names(
     let mut known = BTreeMap::<Option<Kind>, BTreeSet<String>>::new();
     let spellings = |position: usize| {
         let application = &declared.applications[position];
-        [application.alias.as_str(), application.id.as_str()]
+        let extension_id = application.extension_id.as_ref().unwrap_or(&application.id);
+        [application.alias.as_str(), application.id.as_str(), extension_id.as_str()]
     };
     let applications = (0..declared.applications.len()).flat_map(spellings);
     known.insert(None, applications.map(str::to_owned).collect());
@@ -91,6 +132,13 @@ fn check_protected_names(
             Some(position) => names.extend(spellings(position).map(|it| format!("{it}/{name}"))),
             None => names.extend([name.to_owned()]),
         }
+    }
+    if declared.backend == BackendKind::Core {
+        let in_core = declared.all_roles().flat_map(|(application, role)| {
+            let name = role.name_in_core();
+            [name.to_string(), declared.reference(application, name)]
+        });
+        known.entry(Some(Kind::Role)).or_default().extend(in_core);
     }
     let lists = [
         (Some(Kind::Group), &protect.groups),
@@ -115,10 +163,16 @@ fn check_protected_names(
     }
 }
 
-fn compile(declared: &declared::Patterns<'_>, found: &mut Diagnostics) -> Option<Matcher> {
+fn compile(
+    declared: &declared::Patterns<'_>,
+    backend: BackendKind,
+    found: &mut Diagnostics,
+) -> Option<Matcher> {
     let declared::Patterns { span, groups, roles, permissions, applications } = declared;
     let mut are_valid = true;
-    let lists = [(groups, false), (roles, true), (permissions, true), (applications, false)];
+    let roles_need_alias = backend == BackendKind::Extension;
+    let lists =
+        [(groups, false), (roles, roles_need_alias), (permissions, true), (applications, false)];
     for (list, is_qualified) in lists {
         for pattern in list {
             if let Some((cause, help)) = fault(pattern.as_str(), is_qualified) {

@@ -6,48 +6,53 @@ use crate::config::declared::{Declared, Role};
 use crate::config::diagnostic::quoted;
 use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Diagnostics};
+use crate::model::Kind;
 
+/// Warns of permissions that no role holds, and of roles that are empty or given to nobody.
 pub fn check(declared: &Declared<'_>, found: &mut Diagnostics) {
-    let held = declared.groups.iter().flat_map(|group| &group.roles);
-    let held: FxHashSet<_> = held.filter_map(|role| role.as_str().split_once('/')).collect();
-    for application in &declared.applications {
-        let alias = application.alias.as_str();
-        let shown = |name: &Text<'_>| quoted(&format!("{alias}/{}", name.as_str()));
-
-        let used = application.roles.iter().flat_map(|role| &role.permissions);
-        let used: FxHashSet<&str> = used.map(Text::as_str).collect();
-        for name in application.permissions.iter().map(|permission| &permission.name) {
-            if !used.contains(name.as_str()) {
-                let message = format!("no role holds permission {}", shown(name));
-                found.push(
-                    Diagnostic::new(Code::UnusedPermission, message)
-                        .at(name.span, "nobody can get this")
-                        .help("add it to a role's `permissions`, or remove it"),
-                );
-            }
+    let used = declared.all_roles().flat_map(|(application, role)| {
+        role.permissions.iter().map(move |name| declared.reference(application, name))
+    });
+    let used: FxHashSet<String> = used.collect();
+    for (kind, application, record) in declared.records() {
+        let reference = || declared.reference(application, &record.name);
+        if kind == Kind::Permission && record.is_present && !used.contains(&reference()) {
+            let message = format!("no role holds permission {}", quoted(&reference()));
+            found.push(
+                Diagnostic::new(Code::UnusedPermission, message)
+                    .at(record.name.span, "nobody can get this")
+                    .help("add it to a role's `permissions`, or remove it"),
+            );
         }
+    }
 
-        for Role { record, permissions, users } in &application.roles {
-            let name = &record.name;
-            if permissions.is_empty() {
-                let message = format!("role {} has no permissions", shown(name));
-                found.push(
-                    Diagnostic::new(Code::EmptyRole, message)
-                        .at(name.span, "tokens carry only its name")
-                        .help("give it `permissions`, unless the application looks at role names"),
-                );
-            }
-            if users.as_ref().is_none_or(Vec::is_empty) && !held.contains(&(alias, name.as_str())) {
-                let message = format!("the files give role {} to nobody", shown(name));
-                found.push(
-                    Diagnostic::new(Code::UnheldRole, message)
-                        .at(name.span, "no group or user holds this")
-                        .help(match users {
-                            Some(_) => "add it to a group's `roles`, or remove it",
-                            None => "add it to a group's `roles`, unless it is given out elsewhere",
-                        }),
-                );
-            }
+    let given = declared.groups.iter().flat_map(|group| &group.roles);
+    let given: FxHashSet<&str> = given.map(Text::as_str).collect();
+    for (application, Role { record, permissions, users, .. }) in declared.present_roles() {
+        let reference = declared.reference(application, &record.name);
+        if permissions.is_empty() {
+            let message = format!("role {} has no permissions", quoted(&reference));
+            found.push(
+                Diagnostic::new(Code::EmptyRole, message)
+                    .at(record.name.span, "tokens carry only its name")
+                    .help(
+                        "give it `permissions`; if the application looks only at role names, \
+                         add `silence: [empty-role]` to `settings`",
+                    ),
+            );
+        }
+        if users.as_ref().is_none_or(|it| it.listed.is_empty()) && !given.contains(&*reference) {
+            let message = format!("the files give role {} to nobody", quoted(&reference));
+            found.push(
+                Diagnostic::new(Code::UnheldRole, message)
+                    .at(record.name.span, "no group or user holds this")
+                    .help(match users {
+                        Some(users) if users.is_exact => {
+                            "add it to a group's `roles`, or remove it"
+                        }
+                        _ => "add it to a group's `roles`, unless it is given out elsewhere",
+                    }),
+            );
         }
     }
 }

@@ -1,15 +1,15 @@
-//! `checks`: telling the four forms apart.
+//! `checks`: telling the forms apart.
 
 use super::settings::count;
-use super::values::{Field, Table};
+use super::values::{Field, Table, flattened};
 use super::{Reader, keys};
-use crate::config::declared::{Check, Rule, Subject};
+use crate::config::declared::{Check, Held, Rule, Subject};
 use crate::config::place::Span;
 use crate::config::syntax::{Node, Value};
 use crate::config::{Code, Diagnostic};
 
 const FORMS: &str = "besides its `name`, a check has: `group` or `user`, with `can` or `cannot`; \
-                     `permission` with `only_through`; `permission` with `at_least`; \
+                     `permission` or `role`, with `only_through` or `at_least`; \
                      or `exclusive`";
 
 impl Reader<'_> {
@@ -40,16 +40,15 @@ impl Reader<'_> {
                     if *key == "user" { Subject::User(name) } else { Subject::Group(name) };
                 Some(Rule::Access { subject, can, cannot })
             }
-            ["permission", "only_through"] => {
+            [key @ ("permission" | "role"), "only_through"] => {
                 let groups = self.texts(table.get("only_through"));
-                Some(Rule::OnlyThrough { permission: self.text(table.get("permission")?)?, groups })
+                Some(Rule::OnlyThrough { held: self.held(table, key)?, groups })
             }
-            ["permission", "at_least"] => {
+            [key @ ("permission" | "role"), "at_least"] => {
                 let users = self.parsed(table.get("at_least")?, "a whole number from 1", |text| {
                     count(text).filter(|&users| users > 0)
                 });
-                let permission = self.text(table.get("permission")?)?;
-                Some(Rule::AtLeast { permission, users: users? })
+                Some(Rule::AtLeast { held: self.held(table, key)?, users: users? })
             }
             ["exclusive"] => {
                 if holds_fewer(table.get("exclusive"), 2) {
@@ -64,13 +63,18 @@ impl Reader<'_> {
                     _ => format!("it has `{}`", used.join("`, `")),
                 };
                 self.found.push(
-                    Diagnostic::new(Code::InvalidCheck, "this check has none of the four forms")
+                    Diagnostic::new(Code::InvalidCheck, "this check has none of the forms")
                         .at(span, label)
                         .help(FORMS),
                 );
                 None
             }
         }
+    }
+
+    fn held<'a>(&mut self, table: &Table<'a>, key: &str) -> Option<Held<'a>> {
+        let name = self.text(table.get(key)?)?;
+        Some(if key == "role" { Held::Role(name) } else { Held::Permission(name) })
     }
 
     fn cannot_fail(&mut self, span: Span<'_>, help: &str) {
@@ -85,7 +89,7 @@ impl Reader<'_> {
 /// False for a value that is no list, which is a fault of its own.
 fn holds_fewer(field: Option<Field<'_>>, least: usize) -> bool {
     field.is_none_or(|field| match &field.node.value {
-        Value::List(items) => items.len() < least,
+        Value::List(items) => flattened(items).len() < least,
         _ => field.node.is_null(),
     })
 }

@@ -1,23 +1,38 @@
 //! `environments`, and the choice of one.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
-use super::values::{Field, Table};
+use super::values::{Field, Table, flattened};
+use super::variables::NO_LISTS;
 use super::{Reader, is_variable_name, keys};
 use crate::config::diagnostic::quoted;
-use crate::config::syntax::{Entry, Text};
+use crate::config::syntax::{Entry, Text, Value};
 use crate::config::{Code, Diagnostic, Selection};
 use crate::text::shortened;
+
+/// The declared environments, in the order of the files.
+pub struct Environments<'a> {
+    by_name: IndexMap<&'a str, Environment<'a>>,
+    pub(super) names: FxHashSet<String>,
+}
+
+impl<'a> Environments<'a> {
+    pub fn names(&self) -> impl ExactSizeIterator<Item = &'a str> {
+        self.by_name.keys().copied()
+    }
+}
 
 /// Its values are as typed until it is entered.
 pub struct Environment<'a> {
     pub name: &'a Text<'a>,
+    pub(super) backend: Option<Field<'a>>,
     tenant: Option<Text<'a>>,
     vars: Vec<(&'a str, Option<Text<'a>>)>,
 }
 
 impl Reader<'_> {
-    pub fn environments<'a>(&mut self, files: &[Table<'a>]) -> Vec<Environment<'a>> {
+    pub fn environments<'a>(&mut self, files: &[Table<'a>]) -> Environments<'a> {
         let mut environments: IndexMap<&str, Environment<'a>> = IndexMap::new();
         for file in files {
             for entry in self.entries(file.get("environments")) {
@@ -31,7 +46,8 @@ impl Reader<'_> {
                 }
             }
         }
-        environments.into_values().collect()
+        let names = environments.keys().map(|&name| name.to_owned()).collect();
+        Environments { by_name: environments, names }
     }
 
     fn environment<'a>(&mut self, entry: &'a Entry<'a>) -> Environment<'a> {
@@ -47,21 +63,27 @@ impl Reader<'_> {
                         .help("use letters, digits, `_`, `-` and `.`"),
                 );
             }
-            vars.push((name, self.literal(Field::from(variable))));
+            let value = if let Value::List(_) = variable.node.value {
+                self.wrong_type(variable.into(), "text", NO_LISTS);
+                None
+            } else {
+                self.literal(variable.into())
+            };
+            vars.push((name, value));
         }
         let tenant = table.get("tenant").and_then(|field| self.literal(field));
-        Environment { name: &entry.key, tenant, vars }
+        Environment { name: &entry.key, backend: table.get("backend"), tenant, vars }
     }
 
     /// `Some(None)` when none is declared and none is asked for.
     pub(super) fn choose<'e, 'a>(
         &mut self,
-        environments: &'e [Environment<'a>],
+        environments: &'e Environments<'a>,
         selection: &Selection,
     ) -> Option<Option<&'e Environment<'a>>> {
-        let names = || environments.iter().map(|environment| environment.name.as_str());
+        let names = || environments.names();
         let choices = || format!("pass --env with one of {}", shortened(names().map(quoted), 20));
-        let fault = match (selection.environment.as_deref(), environments.first()) {
+        let fault = match (selection.environment.as_deref(), environments.by_name.values().next()) {
             (None, None) => return Some(None),
             (None, Some(first)) => {
                 Diagnostic::new(Code::EnvironmentNeeded, "no environment is chosen")
@@ -69,8 +91,8 @@ impl Reader<'_> {
                     .help(choices())
             }
             (Some(wanted), first) => {
-                if let Some(index) = names().position(|name| name == wanted) {
-                    return Some(environments.get(index));
+                if let Some(environment) = environments.by_name.get(wanted) {
+                    return Some(Some(environment));
                 }
                 let message = format!("there is no environment {}", quoted(wanted));
                 Diagnostic::new(Code::UnknownEnvironment, message).help(match first {
@@ -104,6 +126,36 @@ impl Reader<'_> {
         for (name, text) in values {
             self.variables.set(name, text.map(|text| text.value.into_owned()));
         }
+        self.warn_of_variable_in_key(environment.name);
         self.substitute(environment.tenant.clone()?)
+    }
+
+    /// Whether the record or entry that has this `environments` key exists in the chosen one.
+    pub(super) fn is_in_environment(&mut self, field: Option<Field<'_>>) -> bool {
+        let (Some(field), Some(declared)) = (field, self.environment_names) else {
+            return true;
+        };
+        let is_empty = match &field.node.value {
+            Value::List(items) => flattened(items).is_empty(),
+            _ => field.node.is_null(),
+        };
+        if is_empty {
+            self.found.push(
+                Diagnostic::new(Code::InvalidValue, "`environments` names none")
+                    .at(field.span, "nowhere, or everywhere?")
+                    .help("list the environments, or delete the key to mean all of them"),
+            );
+        }
+        let names = self.texts(Some(field));
+        for name in names.iter().filter(|name| !declared.contains(name.as_str())) {
+            let help = self.suggester.help(name.as_str(), declared.iter().map(String::as_str));
+            let message = format!("there is no environment {}", quoted(name.as_str()));
+            self.found.push(
+                Diagnostic::new(Code::UnknownEnvironment, message)
+                    .at(name.span, "not declared")
+                    .help(help.unwrap_or("declare it under the top-level `environments`".into())),
+            );
+        }
+        names.iter().any(|name| Some(name.as_str()) == self.environment)
     }
 }

@@ -3,14 +3,21 @@
 pub type Keys = &'static [&'static str];
 
 pub const FILE: Keys =
-    &["version", "settings", "environments", "people", "applications", "groups", "checks"];
-pub const SETTINGS: Keys = &["prune", "max_removals", "protect", "ignore"];
+    &["version", "settings", "environments", "people", "applications", "roles", "groups", "checks"];
+pub const SETTINGS: Keys = &["backend", "prune", "max_removals", "protect", "ignore", "silence"];
 pub const PATTERNS: Keys = &["groups", "roles", "permissions", "applications"];
-pub const ENVIRONMENT: Keys = &["tenant", "vars"];
-pub const APPLICATION: Keys = &["id", "type", "permissions", "roles"];
-pub const PERMISSION: Keys = &["description", "previously"];
-pub const ROLE: Keys = &["description", "previously", "permissions", "users"];
-pub const GROUP: Keys = &["description", "previously", "roles", "nested", "members", "mappings"];
+pub const ENVIRONMENT: Keys = &["backend", "tenant", "vars"];
+pub const APPLICATION: Keys = &["id", "api", "type", "permissions", "roles"];
+pub const PERMISSION: Keys = &["description", "previously", "environments"];
+pub const ROLE: Keys =
+    &["description", "previously", "permissions", "users", "core_name", "environments"];
+pub const TENANT_ROLE: Keys =
+    &["description", "previously", "permissions", "users", "environments"];
+pub const GROUP: Keys =
+    &["description", "previously", "roles", "nested", "members", "mappings", "environments"];
+pub const PARTIAL_LIST: Keys = &["include", "exclude"];
+pub const MEMBER: Keys = &["user", "until", "reason", "environments"];
+pub const EXCLUDED_MEMBER: Keys = &["user", "reason", "environments"];
 pub const MAPPING: Keys = &["connection", "group"];
 pub const CHECK: Keys = &[
     "name",
@@ -19,6 +26,7 @@ pub const CHECK: Keys = &[
     "can",
     "cannot",
     "permission",
+    "role",
     "only_through",
     "exclusive",
     "at_least",

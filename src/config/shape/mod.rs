@@ -1,4 +1,4 @@
-//! Trees to declarations: keys, types and variables.
+//! Trees to declarations: keys, types, variables and environments.
 //!
 //! A value that cannot be read is reported and left out. The name of its record is still declared,
 //! so that one slip does not also break every reference to that record.
@@ -6,19 +6,25 @@
 mod checks;
 mod environments;
 pub(super) mod keys;
+mod members;
 mod records;
 mod settings;
 mod values;
 mod variables;
 
+pub(super) use environments::Environments;
+pub(super) use values::Table;
 pub use variables::is_variable_name;
 
-use super::declared::Declared;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::declared::{Application, Declared, Section};
 use super::diagnostic::quoted;
 use super::suggest::Suggester;
-use super::syntax::{Node, Value};
+use super::syntax::{Entry, Node, Value};
 use super::{Code, Diagnostic, Diagnostics, Selection};
-use values::{Field, Table};
+use crate::model::BackendKind;
+use values::Field;
 use variables::Variables;
 
 const VERSION: &str = "1";
@@ -27,11 +33,25 @@ pub(super) struct Reader<'f> {
     found: &'f mut Diagnostics,
     variables: Variables,
     suggester: Suggester,
+    /// The names of the declared environments, once they are read.
+    environment_names: Option<&'f FxHashSet<String>>,
+    /// The name of the chosen one.
+    environment: Option<&'f str>,
+    backend: BackendKind,
+    is_backend_unreadable: bool,
 }
 
 impl<'f> Reader<'f> {
     pub fn new(found: &'f mut Diagnostics) -> Self {
-        Self { found, variables: Variables::default(), suggester: Suggester::default() }
+        Self {
+            found,
+            variables: Variables::default(),
+            suggester: Suggester::default(),
+            environment_names: None,
+            environment: None,
+            backend: BackendKind::default(),
+            is_backend_unreadable: false,
+        }
     }
 
     /// The top level of each file that is in this version of the format.
@@ -69,50 +89,103 @@ impl<'f> Reader<'f> {
         Some(self.table(field, keys::FILE))
     }
 
-    /// Merges the files. Unless they are all there and an environment is settled, nothing is
-    /// returned: references could not be judged.
+    /// Merges the files. Unless they are all there, and the environment and the back end are
+    /// settled, nothing is returned: references could not be judged.
     pub fn declared<'a>(
         mut self,
         files: &[Table<'a>],
-        selection: &Selection,
+        environments: &'f Environments<'a>,
+        selection: &'f Selection,
         is_complete: bool,
     ) -> Option<Declared<'a>> {
         let mut declared = Declared::default();
-        let environments = self.environments(files);
-        let chosen = is_complete.then(|| self.choose(&environments, selection)).flatten();
+        let chosen = is_complete.then(|| self.choose(environments, selection)).flatten();
         if let Some(environment) = chosen {
+            self.environment_names = Some(&environments.names);
+            self.environment = selection.environment.as_deref();
             declared.tenant = self.enter(environment, selection);
         }
         for file in files {
-            self.merge(file, &mut declared);
+            self.merge_settings(file, &mut declared);
         }
-        chosen?;
+        let of_environment = chosen.flatten().and_then(|it| self.backend(it.backend?));
+        let of_settings = declared.settings.as_ref().and_then(|settings| settings.backend);
+        self.backend = selection.backend.or(of_environment).or(of_settings).unwrap_or_default();
+        declared.backend = self.backend;
+
+        let mut aliases = FxHashMap::default();
+        for file in files {
+            self.merge(file, &mut aliases, &mut declared);
+        }
+        if chosen.is_none() || self.is_backend_unreadable {
+            return None;
+        }
         self.warn_of_unused_variables(selection);
         Some(declared)
     }
 
-    fn merge<'a>(&mut self, file: &Table<'a>, declared: &mut Declared<'a>) {
-        if let Some(field) = file.get("settings") {
-            let settings = self.settings(field);
-            match &declared.settings {
-                None => declared.settings = Some(settings),
-                Some(first) => self.found.push(
-                    Diagnostic::twice("`settings`", first.span, settings.span)
-                        .help("keep all settings in one file"),
-                ),
-            }
+    fn merge_settings<'a>(&mut self, file: &Table<'a>, declared: &mut Declared<'a>) {
+        let Some(field) = file.get("settings") else { return };
+        let settings = self.settings(field);
+        match &declared.settings {
+            None => declared.settings = Some(settings),
+            Some(first) => self.found.push(
+                Diagnostic::twice("`settings`", first.span, settings.span)
+                    .help("keep all settings in one file"),
+            ),
         }
+    }
+
+    /// `aliases` has the position of each application that is declared so far.
+    fn merge<'a>(
+        &mut self,
+        file: &Table<'a>,
+        aliases: &mut FxHashMap<&'a str, usize>,
+        declared: &mut Declared<'a>,
+    ) {
         for entry in self.entries(file.get("people")) {
             declared.people.push(self.person(entry));
         }
         for entry in self.entries(file.get("applications")) {
-            declared.applications.push(self.application(entry));
+            let position =
+                *aliases.entry(entry.key.as_str()).or_insert(declared.applications.len());
+            self.merge_application(entry, position, declared);
+        }
+        for entry in self.entries(file.get("roles")) {
+            declared.roles.push(self.tenant_role(entry));
         }
         for entry in self.entries(file.get("groups")) {
             declared.groups.push(self.group(entry));
         }
         for item in self.items(file.get("checks")) {
             declared.checks.extend(self.check(item));
+        }
+        let sections = [
+            ("applications", Section::Applications),
+            ("roles", Section::TenantRoles),
+            ("groups", Section::Groups),
+        ];
+        let hidden = sections.into_iter().filter(|(key, _)| file.hides_names(key));
+        declared.unread.extend(hidden.map(|(_, section)| section));
+    }
+
+    /// Of an application that is declared again, only that is reported.
+    fn merge_application<'a>(
+        &mut self,
+        entry: &'a Entry<'a>,
+        position: usize,
+        declared: &mut Declared<'a>,
+    ) {
+        if let Some(Application { alias, .. }) = declared.applications.get(position) {
+            let subject = format!("application {}", quoted(alias.as_str()));
+            self.found.push(
+                Diagnostic::twice(&subject, alias.span, entry.key.span)
+                    .help("keep all of an application's permissions and roles in one file"),
+            );
+            declared.unread.extend([Section::Permissions(position), Section::Roles(position)]);
+        } else {
+            let application = self.application(entry, position, &mut declared.unread);
+            declared.applications.push(application);
         }
     }
 }

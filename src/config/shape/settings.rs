@@ -3,7 +3,9 @@
 use super::values::Field;
 use super::{Reader, keys};
 use crate::config::declared::{Patterns, Settings};
-use crate::model::MaxRemovals;
+use crate::config::diagnostic::quoted;
+use crate::config::{Code, Diagnostic, Severity};
+use crate::model::{BackendKind, MaxRemovals};
 
 impl Reader<'_> {
     pub(super) fn settings<'a>(&mut self, field: Field<'a>) -> Settings<'a> {
@@ -14,11 +16,44 @@ impl Reader<'_> {
         });
         Settings {
             span: field.span,
+            backend: table.get("backend").and_then(|field| self.backend(field)),
             prune: prune.unwrap_or_default(),
             max_removals,
             protect: self.patterns(table.get("protect")),
             ignore: self.patterns(table.get("ignore")),
+            silence: self.silence(table.get("silence")),
         }
+    }
+
+    pub(super) fn backend(&mut self, field: Field<'_>) -> Option<BackendKind> {
+        let backend = self.parsed(field, "extension or core", |text| {
+            [BackendKind::Extension, BackendKind::Core].into_iter().find(|it| it.name() == text)
+        });
+        self.is_backend_unreadable |= backend.is_none();
+        backend
+    }
+
+    fn silence(&mut self, field: Option<Field<'_>>) -> Vec<Code> {
+        let warnings = || Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
+        let mut codes = Vec::new();
+        for text in self.texts(field) {
+            if let Some(&code) = warnings().find(|code| code.name() == text.value) {
+                codes.push(code);
+                continue;
+            }
+            let help = if Code::ALL.iter().any(|code| code.name() == text.value) {
+                Some("that is an error, and errors cannot be silenced".to_owned())
+            } else {
+                self.suggester.help(text.as_str(), warnings().map(|code| code.name()))
+            };
+            let message = format!("{} is not the code of a warning", quoted(text.as_str()));
+            self.found.push(
+                Diagnostic::new(Code::InvalidValue, message)
+                    .at(text.span, "listed in `silence`")
+                    .help(help.unwrap_or("`validate --format json` shows each code".to_owned())),
+            );
+        }
+        codes
     }
 
     fn patterns<'a>(&mut self, field: Option<Field<'a>>) -> Patterns<'a> {

@@ -29,6 +29,10 @@ impl<'a> Field<'a> {
         Self { name: Name::Phrase(phrase), span: node.span, node }
     }
 
+    pub fn item(node: &'a Node<'a>) -> Self {
+        Self::unnamed("an item of this list", node)
+    }
+
     pub fn name(&self) -> String {
         match self.name {
             Name::Key(key) => quoted(key),
@@ -49,9 +53,12 @@ impl<'a> From<&'a Entry<'a>> for Field<'a> {
 }
 
 /// A table whose keys are fixed by the format.
+#[derive(Clone, Copy)]
 pub struct Table<'a> {
     entries: &'a [Entry<'a>],
     keys: Keys,
+    /// The value was no table, which has been reported.
+    is_unreadable: bool,
 }
 
 impl<'a> Table<'a> {
@@ -60,10 +67,35 @@ impl<'a> Table<'a> {
         self.entries.iter().find(|entry| entry.key.as_str() == key).map(Field::from)
     }
 
+    /// The same table with nothing in it.
+    pub fn emptied(self) -> Self {
+        Self { entries: &[], ..self }
+    }
+
+    /// Whether an error that has been reported may hide the names that `key` declares.
+    pub fn hides_names(&self, key: &str) -> bool {
+        match self.get(key) {
+            Some(field) => !field.node.is_null() && !matches!(field.node.value, Value::Table(_)),
+            None => self.is_unreadable || self.has_unknown_keys(),
+        }
+    }
+
     /// A key that seems missing is then probably misspelt, which has been reported.
     pub fn has_unknown_keys(&self) -> bool {
         self.entries.iter().any(|entry| !self.keys.contains(&entry.key.as_str()))
     }
+}
+
+/// The items in order, with each list among them replaced by its own.
+pub fn flattened<'a>(items: &'a [Node<'a>]) -> Vec<&'a Node<'a>> {
+    let mut flat = Vec::with_capacity(items.len());
+    for item in items {
+        match &item.value {
+            Value::List(inner) => flat.extend(flattened(inner)),
+            _ => flat.push(item),
+        }
+    }
+    flat
 }
 
 impl Reader<'_> {
@@ -87,7 +119,8 @@ impl Reader<'_> {
                     .help(help.unwrap_or_else(all_keys)),
             );
         }
-        Table { entries, keys }
+        let is_unreadable = !field.node.is_null() && !matches!(field.node.value, Value::Table(_));
+        Table { entries, keys, is_unreadable }
     }
 
     /// The entries of a table whose keys are names.
@@ -96,26 +129,39 @@ impl Reader<'_> {
             return &[];
         };
         if let Value::Table(entries) = &field.node.value {
+            entries.iter().for_each(|entry| self.warn_of_variable_in_key(&entry.key));
             return entries;
         }
         self.wrong_type(field, "a table", "make each name a key: in YAML `name:`, with no dash");
         &[]
     }
 
-    pub(super) fn items<'a>(&mut self, field: Option<Field<'a>>) -> &'a [Node<'a>] {
+    /// The items of a list. Those of a list within it, as a YAML alias gives, count as its own.
+    pub(super) fn items<'a>(&mut self, field: Option<Field<'a>>) -> Vec<&'a Node<'a>> {
         let Some(field) = field.filter(|field| !field.node.is_null()) else {
-            return &[];
+            return Vec::new();
         };
-        if let Value::List(items) = &field.node.value {
-            return items;
+        match &field.node.value {
+            Value::List(items) => return flattened(items),
+            Value::Scalar { text, .. } if text.contains("${") => self.variable_as_list(field, text),
+            Value::Scalar { .. } => {
+                let help = "put [ and ] around it, with commas between the items";
+                self.wrong_type(field, "a list", help);
+            }
+            Value::Table(_) => {
+                self.wrong_type(
+                    field,
+                    "a list",
+                    "in YAML, start each item with `- `; in TOML, write [ ]",
+                );
+            }
         }
-        self.wrong_type(field, "a list", "put [ and ] around it, with commas between the items");
-        &[]
+        Vec::new()
     }
 
     pub(super) fn texts<'a>(&mut self, field: Option<Field<'a>>) -> Vec<Text<'a>> {
-        let items = self.items(field).iter();
-        items.filter_map(|item| self.text(Field::unnamed("an item of this list", item))).collect()
+        let items = self.items(field).into_iter();
+        items.filter_map(|item| self.text(Field::item(item))).collect()
     }
 
     /// A scalar as it was typed, with its variables filled in.
@@ -124,6 +170,15 @@ impl Reader<'_> {
         self.substitute(text)
     }
 
+    /// Text that the chosen back end does not use, so that its variables need no value.
+    pub(super) fn unneeded_text<'a>(&mut self, field: Field<'a>) -> Option<Text<'a>> {
+        let are_settled = std::mem::replace(&mut self.variables.are_settled, false);
+        let text = self.text(field);
+        self.variables.are_settled = are_settled;
+        text
+    }
+
+    /// A scalar as it was typed.
     pub(super) fn literal<'a>(&mut self, field: Field<'a>) -> Option<Text<'a>> {
         match &field.node.value {
             Value::Scalar { .. } if field.node.is_blank() => {
@@ -163,8 +218,7 @@ impl Reader<'_> {
         if let Some(field) = table.get(key) {
             return self.text(field);
         }
-        let is_table = owner.node.is_null() || matches!(owner.node.value, Value::Table(_));
-        if is_table && !table.has_unknown_keys() {
+        if !table.hides_names(key) {
             self.found.push(
                 Diagnostic::new(Code::MissingKey, format!("{} has no `{key}`", owner.name()))
                     .at(table.entries.first().map_or(owner.span, |entry| entry.key.span), "here")

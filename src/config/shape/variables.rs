@@ -1,19 +1,27 @@
 //! `${NAME}` in values. The process environment is never consulted: it holds the secrets.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Reader;
+use super::values::Field;
 use crate::config::diagnostic::quoted;
 use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Selection};
 
 const MOST_SUBSTITUTED_BYTES: usize = 64 << 20;
 
+/// The advice for someone who wants a list to differ between environments.
+pub const NO_LISTS: &str = "a variable holds one value, never a list. Write the list in place, and \
+    give `environments` to what differs, as in `{user: ada, environments: [staging]}`; groups, \
+    roles and permissions take it too";
+
 #[derive(Default)]
 pub struct Variables {
     values: BTreeMap<String, Variable>,
     substituted_bytes: usize,
+    /// Variables without a value. Each is reported once, where it is first used.
+    undefined: BTreeSet<String>,
     /// Until then a variable without a value is no finding: an environment may yet give it one.
     pub are_settled: bool,
 }
@@ -36,6 +44,11 @@ impl Variables {
 
 pub fn is_variable_name(name: &str) -> bool {
     !name.is_empty() && name.chars().all(|part| part.is_alphanumeric() || "_-.".contains(part))
+}
+
+/// The names within each `${ }` of the text.
+fn variable_names(text: &str) -> impl Iterator<Item = &str> {
+    text.split("${").skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
 }
 
 impl Reader<'_> {
@@ -72,9 +85,9 @@ impl Reader<'_> {
     }
 
     fn append_variable(&mut self, name: &str, text: &Text<'_>, filled: &mut String) -> Option<()> {
-        let Variables { values, substituted_bytes, are_settled } = &mut self.variables;
+        let Variables { values, substituted_bytes, undefined, are_settled } = &mut self.variables;
         let Some(variable) = values.get_mut(name) else {
-            if *are_settled {
+            if *are_settled && undefined.insert(name.to_owned()) {
                 let help = self.suggester.help(name, values.keys().map(String::as_str));
                 let how = "set it in the environment's `vars`, or pass --var NAME=VALUE; \
                            the process environment is never read";
@@ -101,6 +114,28 @@ impl Reader<'_> {
         }
         filled.push_str(value);
         Some(())
+    }
+
+    /// Reports a variable where a list is needed, unless its declaration was blamed already.
+    pub(super) fn variable_as_list(&mut self, field: Field<'_>, text: &str) {
+        let values = &self.variables.values;
+        if !variable_names(text).any(|name| values.get(name).is_some_and(|it| it.value.is_none())) {
+            self.wrong_type(field, "a list", NO_LISTS);
+        }
+    }
+
+    /// A key such as `${STAGE}-admins` names a record with those very characters.
+    pub(super) fn warn_of_variable_in_key(&mut self, key: &Text<'_>) {
+        for name in variable_names(key.as_str()) {
+            let Some(variable) = self.variables.values.get_mut(name) else { continue };
+            variable.is_used = true;
+            let message = format!("the variable {} is not filled in within a key", quoted(name));
+            self.found.push(
+                Diagnostic::new(Code::VariableInKey, message)
+                    .at(key.span, "this is the name, exactly as typed")
+                    .help("use one name everywhere, or declare each name with its `environments`"),
+            );
+        }
     }
 
     /// A misspelt `--var` would otherwise leave the environment's value in force without a word.

@@ -5,13 +5,14 @@ mod yaml;
 mod yaml_errors;
 
 use std::borrow::Cow;
+use std::fmt;
 use std::rc::Rc;
 
 use super::place::{Document, Span};
 use super::{Code, Diagnostic, Diagnostics};
 use crate::text::is_invisible;
 
-/// The format needs seven levels. Trees are dropped recursively, so there has to be a limit.
+/// The format needs eight levels. Trees are dropped recursively, so there has to be a limit.
 const MOST_DEPTH: usize = 32;
 
 #[derive(Clone)]
@@ -46,6 +47,12 @@ pub struct Text<'a> {
 impl Text<'_> {
     pub fn as_str(&self) -> &str {
         &self.value
+    }
+}
+
+impl fmt::Display for Text<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.value)
     }
 }
 

@@ -47,13 +47,6 @@ pub fn applications(state: &State) -> BTreeSet<&ApplicationId> {
     ids.filter(|id| !id.as_str().is_empty()).collect()
 }
 
-/// Whether the identifier is the extension's own API or the Management API, whose scopes an
-/// import must never replace.
-pub fn is_reserved(identifier: &str) -> bool {
-    identifier == "urn:auth0-authz-api"
-        || identifier.trim_end_matches('/').to_lowercase().ends_with(".auth0.com/api/v2")
-}
-
 impl<'a> Rbac<'a> {
     /// Covers the applications in `identifiers`.
     pub fn of(state: &'a State, labels: &Labels, identifiers: &'a Identifiers) -> Self {

@@ -1,0 +1,131 @@
+//! Core stores no groups: each user is assigned every role that reaches them. That works only if
+//! the files say who is in each group, and own the holders of each role that a group gives.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use crate::config::declared::{Declared, Group};
+use crate::config::diagnostic::quoted;
+use crate::config::{Code, Diagnostic, Diagnostics};
+use crate::model::{Desired, RoleName};
+
+/// The roles that reach each group's members: its own, and those of every group that nests it.
+pub struct Reach<'d> {
+    /// In the order of `Desired::all_roles`, which gives each role its bit.
+    pub roles: Vec<RoleName>,
+    by_group: FxHashMap<&'d str, FixedBitSet>,
+}
+
+impl<'d> Reach<'d> {
+    /// Every reference must resolve, and groups must not nest in a cycle.
+    pub fn of(desired: &'d Desired) -> Self {
+        let roles: Vec<RoleName> = desired.all_roles().map(|role| role.reference()).collect();
+        let bits: FxHashMap<&RoleName, usize> = roles.iter().zip(0..).collect();
+        let groups: FxHashMap<&str, _> = desired.groups.iter().map(|it| (&*it.name, it)).collect();
+        let mut by_group = FxHashMap::<&str, FixedBitSet>::default();
+        let mut parents_left = FxHashMap::<&str, usize>::default();
+        for group in &desired.groups {
+            let mut own = FixedBitSet::with_capacity(roles.len());
+            own.extend(group.roles.iter().map(|role| bits[role]));
+            by_group.insert(&group.name, own);
+            group.nested.iter().for_each(|child| *parents_left.entry(child).or_default() += 1);
+        }
+        // A group passes its roles on once it has those of all its parents.
+        let mut ready: Vec<&str> =
+            groups.keys().copied().filter(|name| !parents_left.contains_key(name)).collect();
+        while let Some(parent) = ready.pop() {
+            let inherited = by_group[parent].clone();
+            for child in groups[parent].nested.iter().map(String::as_str) {
+                by_group.entry(child).or_default().union_with(&inherited);
+                if *parents_left.entry(child).and_modify(|left| *left -= 1).or_default() == 0 {
+                    ready.push(child);
+                }
+            }
+        }
+        Self { roles, by_group }
+    }
+
+    /// The bits of the roles that a member of the group gets.
+    pub fn of_group(&self, name: &str) -> &FixedBitSet {
+        &self.by_group[name]
+    }
+}
+
+/// Reports the groups and roles whose holders Core could not keep in line with the files.
+pub fn check(
+    declared: &Declared<'_>,
+    desired: &Desired,
+    reach: &Reach<'_>,
+    found: &mut Diagnostics,
+) {
+    let groups = || declared.groups.iter().filter(|group| group.record.is_present);
+    for Group { record, members, mappings, .. } in groups() {
+        if members.is_none()
+            && mappings.is_empty()
+            && !reach.of_group(record.name.as_str()).is_clear()
+        {
+            let name = quoted(record.name.as_str());
+            let message = format!("group {name} has roles, but neither `members` nor `mappings`");
+            found.push(
+                Diagnostic::new(Code::MembersNeeded, message)
+                    .at(record.name.span, "Core has nowhere to keep its members")
+                    .help("list its members, or write `members: []` if it has none of its own"),
+            );
+        }
+    }
+
+    let given = groups().rev().flat_map(|group| &group.roles);
+    let given: FxHashMap<&str, _> = given.map(|role| (role.as_str(), role.span)).collect();
+    for (application, role) in declared.present_roles().filter(|(_, role)| role.users.is_none()) {
+        let reference = declared.reference(application, &role.record.name);
+        if let Some(&span) = given.get(reference.as_str()) {
+            let message =
+                format!("a group gives role {}, which has no `users`", quoted(&reference));
+            found.push(
+                Diagnostic::new(Code::UsersNeeded, message)
+                    .at(role.record.name.span, "its holders are managed elsewhere")
+                    .at(span, "given here")
+                    .help(
+                        "add `users: []`: Core cannot tell why someone holds a role, so leaving \
+                         the group would revoke nothing",
+                    ),
+            );
+        }
+    }
+    warn_of_mixed_lists(declared, desired, reach, found);
+}
+
+/// A role that an `include` or `exclude` list feeds is only added to and excluded from, so an exact
+/// list that feeds it too no longer revokes it.
+fn warn_of_mixed_lists(
+    declared: &Declared<'_>,
+    desired: &Desired,
+    reach: &Reach<'_>,
+    found: &mut Diagnostics,
+) {
+    let lists = || {
+        let groups = declared.groups.iter();
+        groups.filter_map(|group| Some((&group.record.name, group.members.as_ref()?)))
+    };
+    let roles = desired.all_roles().enumerate();
+    let mut never_revoked: FixedBitSet =
+        roles.filter(|(_, role)| role.users.exact.is_none()).map(|(bit, _)| bit).collect();
+    for (name, _) in lists().filter(|(_, members)| !members.is_exact) {
+        never_revoked.union_with(reach.of_group(name.as_str()));
+    }
+    if found.has_errors() {
+        return;
+    }
+    let labels = desired.labels();
+    for (name, _) in lists().filter(|(_, members)| members.is_exact && !members.listed.is_empty()) {
+        if let Some(bit) = reach.of_group(name.as_str()).intersection(&never_revoked).next() {
+            let (group, role) = (quoted(name.as_str()), quoted(&labels.role(&reach.roles[bit])));
+            let message = format!("on Core, leaving group {group} does not revoke role {role}");
+            found.push(
+                Diagnostic::new(Code::NotEnforced, message)
+                    .at(name.span, "a list with `include` or `exclude` feeds the same role")
+                    .help("give the two lists separate roles, or revoke with `exclude`"),
+            );
+        }
+    }
+}
