@@ -13,14 +13,8 @@ use crate::text::visible;
 const ESCAPED_IN_PATHS: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
+/// One run, with a rule for every code and a result for each diagnostic that has a place.
 pub fn sarif(diagnostics: &Diagnostics) -> String {
-    let rules = Code::ALL.iter().map(|code| {
-        json!({
-            "id": code.name(),
-            "shortDescription": {"text": code.summary()},
-            "defaultConfiguration": {"level": code.severity().name()},
-        })
-    });
     // Code scanning refuses a whole file over one result that has no location.
     let (placed, general): (Vec<_>, Vec<_>) =
         diagnostics.iter().partition(|diagnostic| diagnostic.place().is_some());
@@ -31,7 +25,7 @@ pub fn sarif(diagnostics: &Diagnostics) -> String {
             "tool": {"driver": {
                 "name": "rolecall",
                 "version": env!("CARGO_PKG_VERSION"),
-                "rules": rules.collect::<Value>(),
+                "rules": Code::ALL.iter().map(rule).collect::<Value>(),
             }},
             "invocations": [{
                 "executionSuccessful": general.iter().all(|each| each.severity() != Severity::Error),
@@ -41,6 +35,23 @@ pub fn sarif(diagnostics: &Diagnostics) -> String {
             "results": placed.into_iter().map(result).collect::<Value>(),
         }],
     }))
+}
+
+/// GitHub requires all three texts of a rule, though SARIF itself does not.
+fn rule(code: &Code) -> Value {
+    let consequence = match code.severity() {
+        Severity::Error => "This is an error: `rolecall validate` fails until it is fixed.",
+        Severity::Warning => "This is a warning: the files can be applied, but may hold a mistake.",
+    };
+    let summary = code.summary();
+    let help = "Run `rolecall validate` to see the lines at fault, and any advice on them.";
+    json!({
+        "id": code.name(),
+        "shortDescription": {"text": summary},
+        "fullDescription": {"text": format!("{summary}. {consequence}")},
+        "help": {"text": format!("{summary}. {help}")},
+        "defaultConfiguration": {"level": code.severity().name()},
+    })
 }
 
 fn result(diagnostic: &Diagnostic) -> Value {

@@ -38,6 +38,10 @@ fn sarif_has_a_rule_and_a_location_for_each_result() {
     for result in run["results"].as_array().unwrap() {
         assert!(rules.iter().any(|rule| rule["id"] == result["ruleId"]));
     }
+    for text in ["shortDescription", "fullDescription", "help"] {
+        let length = |rule: &serde_json::Value| rule[text]["text"].as_str().map_or(0, str::len);
+        assert!(rules.iter().all(|rule| (1..=1024).contains(&length(rule))), "{text}");
+    }
     insta::assert_snapshot!("sarif", format!("{:#}", run["results"]));
 
     let unread = project.run(&["validate", "--format", "sarif"]).exits(1).json();
