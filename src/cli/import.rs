@@ -10,7 +10,7 @@ use super::{Exit, Failure, Outcome, destination, output};
 use crate::api::{Reader, User};
 use crate::config::{self, Selection};
 use crate::import::{self, Description, File, Format, Options};
-use crate::model::{ApplicationId, Desired, Tenant};
+use crate::model::{ApplicationId, Desired, End, State};
 use crate::plan::loosened_rules;
 use crate::storage;
 use crate::text::{count, shortened};
@@ -60,9 +60,9 @@ pub async fn run(args: Args) -> Outcome {
         args.check_is_free(file)?;
     }
 
-    let (tenant, options) = args.read().await?;
+    let (state, options) = args.read().await?;
     let Description { desired, notes } =
-        import::describe(&tenant, &options).map_err(Failure::new)?;
+        import::describe(&state, &options).map_err(Failure::new)?;
     let files = match folder {
         Some(_) => import::folder(&desired, format),
         None => vec![import::single_file(&desired, format)],
@@ -80,7 +80,7 @@ pub async fn run(args: Args) -> Outcome {
             output::warning(&format!("{}. {consequence}.", note.problem));
         }
     }
-    if tenant == Tenant::default() {
+    if state.records.is_empty() {
         output::warning("the tenant has no records, so these files would prune any other tenant");
     }
     if let Some(out) = &args.out {
@@ -113,21 +113,21 @@ fn suggest_next_steps(out: &Path) {
 }
 
 impl Args {
-    async fn read(&self) -> Result<(Tenant, Options), Failure> {
+    async fn read(&self) -> Result<(State, Options), Failure> {
         let mut options = Options { without_members: self.no_members, ..Options::default() };
         if let Some(export) = &self.from {
             return Ok((read_export(export)?, options));
         }
         let target = self.target.connect().await?;
         let reader = target.client.reader();
-        let tenant = reader.tenant().await?;
-        if !tenant.permissions.is_empty() || !tenant.roles.is_empty() {
+        let state = State::from(reader.tenant().await?);
+        if state.records.values().any(|record| record.application.is_some()) {
             options.application_names = application_names(&reader).await;
         }
         if self.people {
-            options.profiles = profiles(&reader, &tenant).await?;
+            options.profiles = profiles(&reader, &state).await?;
         }
-        Ok((tenant, options))
+        Ok((state, options))
     }
 
     fn check_is_free(&self, path: &Path) -> Result<(), Failure> {
@@ -192,7 +192,7 @@ fn choose_format(asked: Option<Format>, file: Option<&Path>) -> Result<Format, F
     }
 }
 
-fn read_export(path: &Path) -> Result<Tenant, Failure> {
+fn read_export(path: &Path) -> Result<State, Failure> {
     let read = |source: &mut dyn Read| {
         let mut bytes = Vec::new();
         source.take(import::MOST_EXPORT_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
@@ -203,7 +203,7 @@ fn read_export(path: &Path) -> Result<Tenant, Failure> {
         (path, fs::File::open(path).and_then(|mut file| read(&mut file)))
     };
     let bytes = bytes.map_err(|error| Failure::file("read", name, &error))?;
-    import::read_export(&bytes).map_err(|problem| {
+    import::read_export(&bytes).map(State::from).map_err(|problem| {
         Failure::new(format!("cannot import {}: {problem}", name.display()))
             .help("--from takes the JSON that the extension's dashboard exports, unchanged")
     })
@@ -221,10 +221,12 @@ async fn application_names(reader: &Reader) -> BTreeMap<ApplicationId, String> {
     listed.into_iter().filter_map(|application| Some((application.id, application.name?))).collect()
 }
 
-async fn profiles(reader: &Reader, tenant: &Tenant) -> Result<Vec<User>, Failure> {
-    let members = tenant.groups.iter().flat_map(|group| &group.members);
-    let holders: BTreeSet<_> =
-        members.chain(tenant.roles.iter().flat_map(|role| &role.users)).collect();
+async fn profiles(reader: &Reader, state: &State) -> Result<Vec<User>, Failure> {
+    let holders = state.links.keys().filter_map(|link| match &link.to {
+        End::User(user) => Some(user),
+        _ => None,
+    });
+    let holders: BTreeSet<_> = holders.collect();
     output::note(&format!("looking up {}", count(holders.len(), "user")));
     let profiles = reader.profiles(holders, usize::MAX).await?;
     if !profiles.unknown.is_empty() {

@@ -3,7 +3,7 @@
 use super::references::References;
 use super::{Finding, Test, findings};
 use crate::api::{Error, Reader};
-use crate::model::{Desired, Labels};
+use crate::model::{Desired, Labels, State};
 
 /// Keeps a run short on a tenant with very many users.
 const MOST_USER_CALLS: usize = 100;
@@ -15,19 +15,19 @@ pub async fn examine(reader: &Reader, desired: Option<&Desired>) -> Vec<Finding>
         Err(error) => return vec![Test::Token.failed(&error).help(error.help())],
     };
     let scopes = scopes.as_deref();
-    let tenant = match reader.tenant().await {
-        Ok(tenant) => tenant,
+    let state = match reader.tenant().await {
+        Ok(tenant) => State::from(tenant),
         Err(error) => return findings::unreadable(&error, scopes),
     };
-    let mut found = findings::readable(&tenant, scopes);
+    let mut found = findings::readable(&state, scopes);
 
     let labels = desired.map_or_else(Labels::default, Desired::labels);
-    let references = References::new(&tenant, desired, &labels);
-    found.push(findings::data(&tenant, &labels));
+    let references = References::new(&state, desired, &labels);
+    found.push(findings::data(&state, &labels));
     found.push(
         match optional(Test::Storage, "read:configuration", scopes, reader.status()).await {
-            Ok(status) => findings::storage(&status.storage, &tenant),
-            Err(untested) => untested.details([findings::estimated_storage(&tenant)]),
+            Ok(status) => findings::storage(&status.storage, &state),
+            Err(untested) => untested.details([findings::estimated_storage(&state)]),
         },
     );
     let listed = optional(Test::Applications, "read:applications", scopes, reader.applications());

@@ -3,19 +3,18 @@
 use super::{Finding, Test};
 use crate::api::{Error, Storage};
 use crate::backend::extension::limits::STORAGE_WARNING_BYTES;
+use crate::backend::extension::storage_size;
 use crate::import::{self, Note};
-use crate::model::{Kind, Labels, Tenant};
+use crate::model::{Kind, Labels, State};
 use crate::text::count;
 
 const GRANT: &str = "grant them to the machine client, for the API urn:auth0-authz-api";
 
-pub fn readable(tenant: &Tenant, scopes: Option<&[String]>) -> Vec<Finding> {
-    let records = format!(
-        "the API holds {}, {} and {}",
-        count(tenant.permissions.len(), "permission"),
-        count(tenant.roles.len(), "role"),
-        count(tenant.groups.len(), "group")
-    );
+pub fn readable(state: &State, scopes: Option<&[String]>) -> Vec<Finding> {
+    let [permissions, roles, groups] = [Kind::Permission, Kind::Role, Kind::Group].map(|kind| {
+        count(state.records.keys().filter(|key| key.kind == kind).count(), &kind.to_string())
+    });
+    let records = format!("the API holds {permissions}, {roles} and {groups}");
     vec![
         Test::Token.ok(format!("accepted; {}", contents(scopes))),
         Test::Address.ok(records),
@@ -73,9 +72,9 @@ fn missing(verbs: &[&str], granted: &[String]) -> Vec<String> {
     needed(verbs).into_iter().filter(|scope| !granted.contains(scope)).collect()
 }
 
-pub fn storage(storage: &Storage, tenant: &Tenant) -> Finding {
+pub fn storage(storage: &Storage, state: &State) -> Finding {
     let (kind, limit) = (&storage.kind, STORAGE_WARNING_BYTES);
-    let bytes = storage.bytes.unwrap_or_else(|| size(tenant));
+    let bytes = storage.bytes.unwrap_or_else(|| storage_size(state));
     if kind != "default" {
         return Test::Storage.ok(format!("{bytes} bytes on {kind} storage, which has no cap"));
     }
@@ -89,19 +88,18 @@ pub fn storage(storage: &Storage, tenant: &Tenant) -> Finding {
     ])
 }
 
-pub fn estimated_storage(tenant: &Tenant) -> String {
-    format!("the records alone take {} bytes; the default storage holds about 500 KB", size(tenant))
-}
-
-fn size(tenant: &Tenant) -> usize {
-    serde_json::to_vec(tenant).map_or(0, |json| json.len())
+pub fn estimated_storage(state: &State) -> String {
+    format!(
+        "the records alone take {} bytes; the default storage holds about 500 KB",
+        storage_size(state)
+    )
 }
 
 /// Untidy data is whatever an import would have to remark on.
-pub fn data(tenant: &Tenant, labels: &Labels) -> Finding {
+pub fn data(state: &State, labels: &Labels) -> Finding {
     let application_names = labels.applications.clone();
     let options = import::Options { application_names, ..import::Options::default() };
-    let notes: Vec<Note> = match import::describe(tenant, &options) {
+    let notes: Vec<Note> = match import::describe(state, &options) {
         Ok(description) => description.notes,
         Err(problem) => return Test::Data.warning(problem),
     };

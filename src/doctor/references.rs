@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Finding, Test};
 use crate::api::{Application, Connection, Profiles};
-use crate::model::{ApplicationId, ApplicationType, Desired, Kind, Labels, Tenant, UserId};
+use crate::model::{
+    ApplicationId, ApplicationType, Desired, End, Kind, Labels, Record, State, UserId,
+};
 use crate::text::{count, nearest, shortened};
 
 /// A record that names something, whether it is live or only in the files.
@@ -20,23 +22,22 @@ pub struct References<'a> {
 }
 
 impl<'a> References<'a> {
-    pub fn new(tenant: &'a Tenant, desired: Option<&'a Desired>, labels: &'a Labels) -> Self {
+    pub fn new(state: &'a State, desired: Option<&'a Desired>, labels: &'a Labels) -> Self {
         let (applications, connections, users) = Default::default();
         let mut all = Self { labels, applications, connections, users };
-        for permission in &tenant.permissions {
-            let (id, kind) = (&permission.application, permission.application_type);
-            all.add_record(Kind::Permission, (id, kind), &permission.name, &[]);
+        let place = |record: &'a Record| (record.kind, record.application.as_ref(), &*record.name);
+        for record in state.records.values() {
+            if record.application_type == ApplicationType::Client {
+                add(&mut all.applications, &record.application, place(record));
+            }
         }
-        for role in &tenant.roles {
-            let application = (&role.application, role.application_type);
-            all.add_record(Kind::Role, application, &role.name, &role.users);
-        }
-        for group in &tenant.groups {
-            all.add_group(
-                &group.name,
-                &group.members,
-                group.mappings.iter().map(|m| &m.connection),
-            );
+        for link in state.links.keys() {
+            let Some(owner) = state.records.get(&link.owner_key()).map(place) else { continue };
+            match &link.to {
+                End::User(user) => add(&mut all.users, [user], owner),
+                End::IdpGroup(source) => add(&mut all.connections, [&source.connection], owner),
+                End::Record(_) => {}
+            }
         }
         for app in desired.iter().flat_map(|desired| &desired.applications) {
             let application = (&app.id, app.application_type);

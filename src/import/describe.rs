@@ -2,18 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
-
 use super::cycles::break_cycles;
 use super::exclusions::Exclusions;
-use super::record::RecordRef;
+use super::lists::Lists;
+use super::notes::quoted_title;
 use super::{Flaw, Note, naming};
 use crate::api::User;
-use crate::backend::Limits;
-use crate::backend::extension::limits::{LIMITS, is_guid};
+use crate::backend::extension::limits::can_name;
+use crate::backend::{self, Backend, Limits};
 use crate::model::{
     ApplicationId, ApplicationType, Desired, DesiredApplication, DesiredGroup, DesiredPermission,
-    DesiredRole, Group, IdpGroup, Kind, Labels, QualifiedName, RecordId, Role, Settings, Tenant,
+    DesiredRole, End, IdpGroup, Kind, Labels, Link, List, Record, RoleName, Settings, State,
     UserId,
 };
 
@@ -34,24 +33,36 @@ pub struct Description {
 }
 
 /// Fails only if some record could be neither declared nor kept from being pruned.
-pub fn describe(tenant: &Tenant, options: &Options) -> Result<Description, String> {
-    let ids = RecordRef::all(tenant).filter_map(|record| record.application);
-    let ids = ids.filter(|id| Limits::fits(id.as_str(), LIMITS.application_id)).collect();
+pub fn describe(state: &State, options: &Options) -> Result<Description, String> {
+    let backend = backend::of(state.backend);
+    let ids = state.records.values().filter_map(|record| record.application.as_ref());
+    let ids = ids.filter(|id| Limits::fits(id.as_str(), backend.limits().application_id)).collect();
     let aliases = naming::aliases(&ids, &options.application_names);
     let labels = Labels { applications: aliases, ..Labels::default() };
-    let exclusions = Exclusions::find(tenant, &labels)?;
+    let exclusions = Exclusions::find(state, &labels)?;
     let mut describer = Describer {
-        records: RecordRef::all(tenant).map(|record| ((record.kind, record.id), record)).collect(),
+        state,
+        backend,
+        lists: Lists::new(state),
         labels: &labels,
         exclusions: &exclusions,
         without_members: options.without_members,
         notes: Vec::new(),
     };
 
-    let applications = describer.applications(tenant);
-    let groups = tenant.groups.iter().filter(|&group| !exclusions.covers(&group.into()));
-    let mut groups: Vec<_> = groups.map(|group| describer.group(group)).collect();
-    groups.sort_by(|a, b| a.name.cmp(&b.name));
+    let mut declared = BTreeMap::<_, Vec<&Record>>::new();
+    for record in state.records.values().filter(|record| !exclusions.covers(record)) {
+        declared.entry(record.application.as_ref()).or_default().push(record);
+    }
+    declared.values_mut().for_each(|records| records.sort_by_key(|record| &record.name));
+    let of = |application| declared.get(&application).map_or(&[][..], Vec::as_slice);
+
+    let mut applications = Vec::new();
+    for (id, alias) in &labels.applications {
+        applications.push(describer.application(id, alias, of(Some(id))));
+    }
+    applications.sort_by(|a, b| a.alias.cmp(&b.alias));
+    let mut groups: Vec<_> = of(None).iter().map(|group| describer.group(group)).collect();
     let mut notes = [describer.notes, break_cycles(&mut groups), exclusions.notes].concat();
     notes.sort();
 
@@ -64,59 +75,42 @@ pub fn describe(tenant: &Tenant, options: &Options) -> Result<Description, Strin
 }
 
 struct Describer<'a> {
-    records: FxHashMap<(Kind, &'a RecordId), RecordRef<'a>>,
+    state: &'a State,
+    backend: &'a dyn Backend,
+    lists: Lists<'a>,
     labels: &'a Labels,
-    exclusions: &'a Exclusions<'a>,
+    exclusions: &'a Exclusions,
     without_members: bool,
     notes: Vec<Note>,
 }
 
 impl<'a> Describer<'a> {
-    fn applications(&mut self, tenant: &'a Tenant) -> Vec<DesiredApplication> {
-        let mut types = FxHashMap::<_, Vec<_>>::default();
-        let mut permissions = FxHashMap::<_, Vec<_>>::default();
-        let mut roles = FxHashMap::<_, Vec<_>>::default();
-        for permission in tenant.permissions.iter().filter(|&p| !self.exclusions.covers(&p.into()))
-        {
-            let (record, id) = (RecordRef::from(permission), &permission.application);
-            types.entry(id).or_default().push((record, permission.application_type));
-            permissions.entry(id).or_default().push(DesiredPermission {
-                name: permission.name.clone(),
-                description: self.description(record),
-                previously: Vec::new(),
-            });
+    fn application(
+        &mut self,
+        id: &ApplicationId,
+        alias: &str,
+        records: &[&'a Record],
+    ) -> DesiredApplication {
+        let of = |kind| records.iter().copied().filter(move |record| record.kind == kind);
+        DesiredApplication {
+            alias: alias.to_owned(),
+            id: id.clone(),
+            application_type: self.usual_type(records),
+            permissions: of(Kind::Permission).map(|record| self.permission(record)).collect(),
+            roles: of(Kind::Role).map(|record| self.role(record)).collect(),
+            ..Default::default()
         }
-        for role in tenant.roles.iter().filter(|&role| !self.exclusions.covers(&role.into())) {
-            types.entry(&role.application).or_default().push((role.into(), role.application_type));
-            roles.entry(&role.application).or_default().push(self.role(role));
-        }
-        let mut applications = Vec::new();
-        for (id, alias) in &self.labels.applications {
-            let mut application = DesiredApplication {
-                alias: alias.clone(),
-                id: id.clone(),
-                api: None,
-                application_type: self.usual_type(&types.remove(id).unwrap_or_default()),
-                permissions: permissions.remove(id).unwrap_or_default(),
-                roles: roles.remove(id).unwrap_or_default(),
-            };
-            application.permissions.sort_by(|a, b| a.name.cmp(&b.name));
-            application.roles.sort_by(|a, b| a.name.cmp(&b.name));
-            applications.push(application);
-        }
-        applications.sort_by(|a, b| a.alias.cmp(&b.alias));
-        applications
     }
 
-    fn usual_type(&mut self, records: &[(RecordRef, ApplicationType)]) -> ApplicationType {
-        let clients = records.iter().filter(|(_, found)| *found == ApplicationType::Client).count();
-        let usual = if clients * 2 >= records.len() {
+    fn usual_type(&mut self, records: &[&Record]) -> ApplicationType {
+        let clients = records.iter().filter(|it| it.application_type == ApplicationType::Client);
+        let usual = if clients.count() * 2 >= records.len() {
             ApplicationType::Client
         } else {
             ApplicationType::ResourceServer
         };
-        for &(record, found) in records.iter().filter(|(_, found)| *found != usual) {
-            let (found, usual) = (found.as_str(), usual.as_str());
+        for record in records.iter().filter(|record| record.application_type != usual) {
+            let (found, usual) = (record.application_type.as_str(), usual.as_str());
             let problem =
                 format!("has the type {found}, where others of its application have {usual}");
             self.note(Flaw::MixedTypes, record, &problem);
@@ -124,130 +118,144 @@ impl<'a> Describer<'a> {
         usual
     }
 
-    fn role(&mut self, role: &'a Role) -> DesiredRole {
-        let record = RecordRef::from(role);
-        let permissions = self.links(record, Kind::Permission, &role.permissions);
-        DesiredRole {
-            name: role.name.clone(),
-            description: self.description(record),
-            previously: Vec::new(),
-            permissions: sorted(permissions.iter().map(|permission| permission.name.to_owned())),
-            users: self.holders(record, "user", &role.users),
-            ..DesiredRole::default()
+    fn permission(&mut self, permission: &Record) -> DesiredPermission {
+        DesiredPermission {
+            name: permission.name.clone(),
+            description: self.description(permission),
+            ..Default::default()
         }
     }
 
-    fn group(&mut self, group: &'a Group) -> DesiredGroup {
-        let record = RecordRef::from(group);
-        let roles = self.links(record, Kind::Role, &group.roles).into_iter().map(|role| {
-            let application = role.application.cloned().unwrap_or_default();
-            QualifiedName { application, name: role.name.to_owned() }.into()
+    fn role(&mut self, role: &'a Record) -> DesiredRole {
+        let permissions = self.held_records(role, List::Permissions);
+        DesiredRole {
+            name: role.name.clone(),
+            description: self.description(role),
+            permissions: sorted(permissions.iter().map(|permission| permission.name.clone())),
+            users: self.users(role, List::Users),
+            ..Default::default()
+        }
+    }
+
+    fn group(&mut self, group: &'a Record) -> DesiredGroup {
+        let roles = self.held_records(group, List::Roles).into_iter().map(|role| RoleName {
+            application: role.application.clone(),
+            name: role.name.clone(),
         });
-        let nested = self.links(record, Kind::Group, &group.nested);
+        let nested = self.held_records(group, List::Nested);
         DesiredGroup {
             name: group.name.clone(),
-            description: self.description(record),
-            previously: Vec::new(),
+            description: self.description(group),
             roles: sorted(roles),
-            nested: sorted(nested.iter().map(|nested| nested.name.to_owned())),
-            members: self.holders(record, "member", &group.members),
+            nested: sorted(nested.iter().map(|nested| nested.name.clone())),
+            members: self.users(group, List::Members),
             mappings: self.mappings(group),
-            ..DesiredGroup::default()
+            ..Default::default()
         }
     }
 
     /// Absent where the files need not, or cannot, say it.
-    fn description(&mut self, record: RecordRef) -> Option<String> {
-        if !is_guid(&record.id) {
-            self.note(
-                Flaw::OddId,
-                record,
-                &format!("has the id \"{}\", which is no GUID", record.id),
-            );
+    fn description(&mut self, record: &Record) -> Option<String> {
+        if !self.backend.can_address(&record.id) {
+            let problem = format!("has the id \"{}\", which is no GUID", record.id);
+            self.note(Flaw::OddId, record, &problem);
         }
-        match Limits::length(record.description) {
+        let limit = self.backend.limits().description;
+        match Limits::length(&record.description) {
             0 => self.note(Flaw::NoDescription, record, "has no description"),
-            length if length > LIMITS.description => {
-                let limit = LIMITS.description;
+            length if length > limit => {
                 let problem =
                     format!("has a description of {length} characters; the limit is {limit}");
                 self.note(Flaw::LongDescription, record, &problem);
             }
             _ if record.description == record.name => {}
-            _ => return Some(record.description.to_owned()),
+            _ => return Some(record.description.clone()),
         }
         None
     }
 
-    /// The declared records among `ids`. Links to ignored ones stay without being named.
-    fn links(&mut self, holder: RecordRef, kind: Kind, ids: &'a [RecordId]) -> Vec<RecordRef<'a>> {
-        let mut linked = Vec::new();
-        for (id, copies) in tally(ids) {
-            let Some(&record) = self.records.get(&(kind, id)) else {
-                // A role's list is replaced whole, so its entries need not be named in a call.
-                let flaw = repair(holder, kind == Kind::Permission || is_guid(id));
-                self.note(flaw, holder, &format!("lists the {kind} id {id}, which does not exist"));
-                continue;
-            };
-            if self.exclusions.covers(&record) {
-                continue;
+    /// The declared records in a list. Links to ignored ones stay without being named.
+    fn held_records(&mut self, owner: &'a Record, list: List) -> Vec<&'a Record> {
+        let mut held = Vec::new();
+        for link in self.lists.of(owner, list) {
+            let Some(key) = link.held_key() else { continue };
+            match self.state.records.get(&key) {
+                None => {
+                    let (kind, id) = (key.kind, key.id);
+                    let problem = format!("lists the {kind} id {id}, which does not exist");
+                    // A role's list is replaced whole, so its entries need not be named in a call.
+                    let can_remove = list == List::Permissions || can_name(link, self.state);
+                    self.note_needless_entry(owner, can_remove, &problem);
+                }
+                Some(record) if self.exclusions.covers(record) => {}
+                Some(record) => {
+                    let labels = self.labels;
+                    self.note_repeats(owner, link, || {
+                        format!("lists the {}", quoted_title(record, labels))
+                    });
+                    held.push(record);
+                }
             }
-            if copies > 1 {
-                let problem = format!("lists the {} {copies} times", record.label(self.labels));
-                self.note(repair(holder, is_guid(id)), holder, &problem);
-            }
-            linked.push(record);
         }
-        linked
+        held
     }
 
-    fn holders(&mut self, holder: RecordRef, noun: &str, ids: &[UserId]) -> Option<Vec<UserId>> {
+    /// A group's members or a role's direct users. Absent if the files leave them alone.
+    fn users(&mut self, owner: &'a Record, list: List) -> Option<Vec<UserId>> {
         if self.without_members {
             return None;
         }
-        if let Some(id) = ids.iter().find(|id| matches!(id.as_str(), "" | "." | "..")) {
+        let noun = if list == List::Members { "member" } else { "user" };
+        let links = self.lists.of(owner, list);
+        let users = links.iter().filter_map(|&link| match &link.to {
+            End::User(user) => Some((link, user)),
+            _ => None,
+        });
+        if let Some((_, id)) = users.clone().find(|(_, id)| !id.is_valid()) {
             let problem = format!("has the {noun} \"{id}\", which cannot be a user id");
-            self.note(Flaw::UnnamedHolder, holder, &problem);
+            self.note(Flaw::UnnamedHolder, owner, &problem);
             return None;
         }
-        let tally = tally(ids);
-        for (id, copies) in tally.iter().filter(|(_, copies)| **copies > 1) {
-            let problem = format!("lists the {noun} {id} {copies} times");
-            self.note(repair(holder, true), holder, &problem);
+        for (link, id) in users.clone() {
+            self.note_repeats(owner, link, || format!("lists the {noun} {id}"));
         }
-        Some(tally.into_keys().cloned().collect())
+        Some(users.map(|(_, id)| id.clone()).collect())
     }
 
-    fn mappings(&mut self, group: &Group) -> Vec<IdpGroup> {
-        let mut sources = BTreeMap::<IdpGroup, Vec<&RecordId>>::new();
-        for mapping in &group.mappings {
-            sources.entry(mapping.source()).or_default().push(&mapping.id);
-        }
-        for (source, ids) in sources.iter().filter(|(_, ids)| ids.len() > 1) {
+    fn mappings(&mut self, group: &'a Record) -> Vec<IdpGroup> {
+        let mut sources = Vec::new();
+        for link in self.lists.of(group, List::Mappings) {
+            let End::IdpGroup(source) = &link.to else { continue };
             let IdpGroup { connection, group: name } = source;
-            let problem =
-                format!("has the mapping of \"{name}\" on {connection} {} times", ids.len());
-            let is_nameable = ids.iter().filter(|id| !is_guid(id)).count() <= 1;
-            self.note(repair(group.into(), is_nameable), group.into(), &problem);
+            self.note_repeats(group, link, || {
+                format!("has the mapping of \"{name}\" on {connection}")
+            });
+            sources.push(source.clone());
         }
-        sources.into_keys().collect()
+        sources
     }
 
-    fn note(&mut self, flaw: Flaw, record: RecordRef, problem: &str) {
-        self.notes.push(Note { flaw, problem: format!("{} {problem}", record.label(self.labels)) });
+    fn note_repeats(&mut self, owner: &Record, link: &Link, entry: impl Fn() -> String) {
+        let copies = self.state.copies(link);
+        if copies > 1 {
+            let problem = format!("{} {copies} times", entry());
+            self.note_needless_entry(owner, can_name(link, self.state), &problem);
+        }
     }
-}
 
-fn repair(holder: RecordRef, is_nameable: bool) -> Flaw {
-    if is_guid(&holder.id) && is_nameable { Flaw::Repairable } else { Flaw::Unrepairable }
-}
-
-fn tally<T: Ord>(items: &[T]) -> BTreeMap<&T, usize> {
-    let mut copies = BTreeMap::new();
-    for item in items {
-        *copies.entry(item).or_default() += 1;
+    /// Notes an entry that gives no access, because it is repeated or leads nowhere.
+    fn note_needless_entry(&mut self, owner: &Record, can_remove: bool, problem: &str) {
+        let is_repairable = can_remove && self.backend.can_address(&owner.id);
+        self.note(
+            if is_repairable { Flaw::Repairable } else { Flaw::Unrepairable },
+            owner,
+            problem,
+        );
     }
-    copies
+
+    fn note(&mut self, flaw: Flaw, record: &Record, problem: &str) {
+        self.notes.push(Note::about(record, self.labels, flaw, problem));
+    }
 }
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {

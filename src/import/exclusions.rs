@@ -2,33 +2,33 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::record::RecordRef;
+use super::notes::quoted_title;
 use super::{Flaw, Note};
-use crate::backend::Limits;
-use crate::backend::extension::limits::LIMITS;
-use crate::model::{Kind, Labels, Matcher, Patterns, RecordId, Tenant, fold_case};
+use crate::backend::{self, Limits};
+use crate::model::{End, Key, Kind, Labels, Matcher, Patterns, Record, State};
 
 /// Keeps a pattern within the 1,000 bytes that the loader takes.
 const MOST_PATTERN_CHARACTERS: usize = 240;
 
 #[derive(Default)]
-pub struct Exclusions<'a> {
+pub struct Exclusions {
     pub patterns: Patterns,
     pub notes: Vec<Note>,
-    records: FxHashSet<(Kind, &'a RecordId)>,
+    records: FxHashSet<Key>,
 }
 
-impl<'a> Exclusions<'a> {
-    pub fn find(tenant: &'a Tenant, labels: &Labels) -> Result<Self, String> {
-        let mut obstacles = obstacles(tenant, labels);
+impl Exclusions {
+    /// Fails if a record can be neither declared nor matched by a pattern.
+    pub fn find(state: &State, labels: &Labels) -> Result<Self, String> {
+        let mut obstacles = obstacles(state, labels);
         let mut found = Self::default();
-        for record in RecordRef::all(tenant).filter(|r| obstacles.contains_key(&(r.kind, r.id))) {
+        for record in obstacles.keys().map(|key| &state.records[key]) {
             let patterns = match record.kind {
                 Kind::Permission => &mut found.patterns.permissions,
                 Kind::Role => &mut found.patterns.roles,
                 Kind::Group => &mut found.patterns.groups,
             };
-            patterns.push(pattern(&labels.record(record.application, record.name)));
+            patterns.push(pattern(&record.label(labels)));
         }
         let Patterns { permissions, roles, groups, .. } = &mut found.patterns;
         for patterns in [permissions, roles, groups] {
@@ -39,42 +39,69 @@ impl<'a> Exclusions<'a> {
         // What the patterns match is what counts, as it does for a plan.
         let matcher = Matcher::new(&found.patterns)
             .map_err(|error| format!("cannot write settings.ignore: {error}"))?;
-        for record in RecordRef::all(tenant) {
-            let is_ignored = matcher.matches(record.kind, record.application, record.name, labels);
-            let obstacle = match (obstacles.remove(&(record.kind, record.id)), is_ignored) {
+        for (key, record) in &state.records {
+            let obstacle = match (obstacles.remove(key), matcher.covers(record, labels)) {
                 (None, false) => continue,
                 (None, true) => "matches the pattern of another record".to_owned(),
                 (Some(obstacle), true) => obstacle,
                 (Some(obstacle), false) => {
-                    let label = record.label(labels);
-                    return Err(format!("{label} {obstacle}, and no pattern can name it"));
+                    let title = quoted_title(record, labels);
+                    return Err(format!("{title} {obstacle}, and no pattern can name it"));
                 }
             };
-            found.records.insert((record.kind, record.id));
-            let problem = format!("{} {obstacle}", record.label(labels));
-            found.notes.push(Note { flaw: Flaw::Undeclarable, problem });
+            found.records.insert(key.clone());
+            found.notes.push(Note::about(record, labels, Flaw::Undeclarable, &obstacle));
         }
         Ok(found)
     }
 
-    pub fn covers(&self, record: &RecordRef<'_>) -> bool {
-        self.records.contains(&(record.kind, record.id))
+    /// Whether the files ignore the record.
+    pub fn covers(&self, record: &Record) -> bool {
+        self.records.contains(&record.key())
     }
 }
 
-/// Why a record cannot be declared, as the rest of a sentence.
-fn obstacles<'a>(tenant: &'a Tenant, labels: &Labels) -> FxHashMap<(Kind, &'a RecordId), String> {
-    let mut obstacles = FxHashMap::default();
-    let mut namesakes = FxHashMap::<_, Vec<RecordRef>>::default();
-    for record in RecordRef::all(tenant) {
-        let application = record.application.map(|id| id.as_str());
-        let obstacle = misfit("name", record.name, LIMITS.name(record.kind))
-            .or_else(|| misfit("application id", application?, LIMITS.application_id));
-        obstacles.extend(obstacle.map(|obstacle| ((record.kind, record.id), obstacle)));
-        let key = (record.kind, record.application, fold_case(record.name));
-        namesakes.entry(key).or_default().push(record);
+/// Why each record that cannot be declared cannot, as the rest of a sentence about it.
+fn obstacles(state: &State, labels: &Labels) -> FxHashMap<Key, String> {
+    let limits = backend::of(state.backend).limits();
+    let mut obstacles = name_collisions(state);
+    let mut add = |key: Key, obstacle: Option<String>| {
+        if let Some(obstacle) = obstacle {
+            obstacles.entry(key).or_insert(obstacle);
+        }
+    };
+    for record in state.records.values() {
+        add(record.key(), misfit("name", &record.name, limits.name(record.kind)));
+        if let Some(application) = &record.application {
+            add(
+                record.key(),
+                misfit("application id", application.as_str(), limits.application_id),
+            );
+        }
     }
-    for records in namesakes.values().filter(|records| records.len() > 1) {
+    // These links give access, and declaring their owner without them would revoke it.
+    for link in state.links.keys() {
+        if let End::IdpGroup(source) = &link.to {
+            for (part, name) in [("group", &source.group), ("connection", &source.connection)] {
+                let what = format!("{part} name in a mapping");
+                add(link.owner_key(), misfit(&what, name, limits.mapping_name));
+            }
+        } else if let Some(held) = link.held_key().filter(|_| state.is_foreign_grant(link)) {
+            let foreign = quoted_title(&state.records[&held], labels);
+            add(link.owner_key(), Some(format!("holds another application's {foreign}")));
+        }
+    }
+    obstacles
+}
+
+fn name_collisions(state: &State) -> FxHashMap<Key, String> {
+    let colliding = state.twins();
+    let mut by_name = FxHashMap::<_, Vec<&Record>>::default();
+    for record in state.records.values().filter(|record| colliding.contains(&record.key())) {
+        by_name.entry(record.unique_name()).or_default().push(record);
+    }
+    let mut obstacles = FxHashMap::default();
+    for records in by_name.values().filter(|records| records.len() > 1) {
         for (at, record) in records.iter().enumerate() {
             let other = records[usize::from(at == 0)];
             let obstacle = if other.name == record.name {
@@ -82,41 +109,17 @@ fn obstacles<'a>(tenant: &'a Tenant, labels: &Labels) -> FxHashMap<(Kind, &'a Re
             } else {
                 format!("differs from \"{}\" only in letter case", other.name)
             };
-            obstacles.insert((record.kind, record.id), obstacle);
-        }
-    }
-
-    // These links give access, and declaring the record without them would revoke it.
-    let permissions: FxHashMap<_, _> = tenant.permissions.iter().map(|p| (&p.id, p)).collect();
-    for role in &tenant.roles {
-        let mut held = role.permissions.iter().filter_map(|id| permissions.get(id));
-        if let Some(&foreign) = held.find(|held| held.application != role.application) {
-            let foreign = RecordRef::from(foreign).label(labels);
-            let obstacle = format!("holds another application's {foreign}");
-            obstacles.entry((Kind::Role, &role.id)).or_insert(obstacle);
-        }
-    }
-    for group in &tenant.groups {
-        let obstacle = group.mappings.iter().find_map(|mapping| {
-            misfit("group name in a mapping", &mapping.group, LIMITS.mapping_name).or_else(|| {
-                misfit("connection name in a mapping", &mapping.connection, LIMITS.mapping_name)
-            })
-        });
-        if let Some(obstacle) = obstacle {
-            obstacles.entry((Kind::Group, &group.id)).or_insert(obstacle);
+            obstacles.insert(record.key(), obstacle);
         }
     }
     obstacles
 }
 
 fn misfit(what: &str, text: &str, limit: usize) -> Option<String> {
-    match Limits::length(text) {
-        0 => Some(format!("has no {what}")),
-        length if length > limit => {
-            Some(format!("has an over-long {what} ({length} characters; the limit is {limit})"))
-        }
-        _ => None,
-    }
+    (!Limits::fits(text, limit)).then(|| match Limits::length(text) {
+        0 => format!("has no {what}"),
+        length => format!("has an over-long {what} ({length} characters; the limit is {limit})"),
+    })
 }
 
 /// The pattern that matches `name` alone, or all that start like a very long one.

@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 use serde::de::IgnoredAny;
 
-use super::record::RecordRef;
 use crate::config;
-use crate::model::Tenant;
+use crate::model::{Kind, Tenant};
 
 pub const MOST_EXPORT_BYTES: usize = 64 << 20;
 
@@ -39,10 +38,11 @@ pub fn read_export(bytes: &[u8]) -> Result<Tenant, String> {
     }
     let tenant: Tenant = serde_json::from_str(text).map_err(|error| error.to_string())?;
     let mut seen = FxHashSet::default();
-    if let Some(record) =
-        RecordRef::all(&tenant).find(|record| !seen.insert((record.kind, record.id)))
-    {
-        return Err(format!("two {} have the id {}", record.kind.plural(), record.id));
+    let mut ids = (tenant.permissions.iter().map(|it| (Kind::Permission, &it.id)))
+        .chain(tenant.roles.iter().map(|it| (Kind::Role, &it.id)))
+        .chain(tenant.groups.iter().map(|it| (Kind::Group, &it.id)));
+    if let Some((kind, id)) = ids.find(|&key| !seen.insert(key)) {
+        return Err(format!("two {} have the id {id}", kind.plural()));
     }
     Ok(tenant)
 }

@@ -6,9 +6,9 @@ mod document;
 mod exclusions;
 mod export_file;
 mod files;
+mod lists;
 mod naming;
 mod notes;
-mod record;
 mod toml;
 mod yaml;
 

@@ -1,5 +1,7 @@
 //! What is untidy in a tenant, and what becomes of it.
 
+use crate::model::{Labels, Record};
+
 /// Ordered from what most needs a person's attention to what needs none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Flaw {
@@ -22,6 +24,18 @@ pub struct Note {
     pub flaw: Flaw,
     /// What was found, and where.
     pub problem: String,
+}
+
+impl Note {
+    /// `problem` is the rest of a sentence that starts with the record.
+    pub fn about(record: &Record, labels: &Labels, flaw: Flaw, problem: &str) -> Self {
+        Self { flaw, problem: format!("{} {problem}", quoted_title(record, labels)) }
+    }
+}
+
+/// As in `role "timesheets/Manager"`.
+pub fn quoted_title(record: &Record, labels: &Labels) -> String {
+    format!("{} \"{}\"", record.kind, record.label(labels))
 }
 
 impl Flaw {

@@ -91,3 +91,10 @@ impl RecordId {
         self.is_placeholder() || self.0.starts_with(OFFLINE)
     }
 }
+
+impl UserId {
+    /// Calls name a user in a segment of their path, which cannot be empty, `.` or `..`.
+    pub(crate) fn is_valid(&self) -> bool {
+        !matches!(self.as_str(), "" | "." | "..")
+    }
+}

@@ -43,8 +43,7 @@ pub fn fits_limits(record: &Record) -> bool {
 pub fn can_name(link: &Link, live: &State) -> bool {
     match &link.to {
         End::Record(id) => can_address(id) && !live.is_foreign_grant(link),
-        // These three cannot be a segment of a path.
-        End::User(user) if link.list == List::Users => !matches!(user.as_str(), "" | "." | ".."),
+        End::User(user) if link.list == List::Users => user.is_valid(),
         End::User(user) => !user.as_str().is_empty(),
         End::IdpGroup(_) => live.mapping_ids.get(link).into_iter().flatten().all(can_address),
     }
