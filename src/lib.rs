@@ -8,6 +8,7 @@ pub mod model;
 pub mod sandbox;
 
 mod access;
+mod auth0;
 mod backend;
 mod cli;
 mod config;

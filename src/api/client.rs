@@ -4,9 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::http::{Http, Log};
-use super::session::Session;
-use super::{Address, Credentials, Error, Reader, Writer};
+use super::{Credentials, Error, Reader, Writer, service};
+use crate::auth0::{Session, Transport};
 
 /// The API of one tenant. Clones share connections and the token.
 ///
@@ -19,8 +18,7 @@ pub struct Client(Arc<Session>);
 pub struct ClientBuilder {
     url: String,
     credentials: Credentials,
-    timeout: Duration,
-    log: Option<Log>,
+    transport: Transport,
 }
 
 impl Client {
@@ -31,13 +29,17 @@ impl Client {
 
     /// Like [`Client::new`], with settings to follow.
     pub fn builder(url: &str, credentials: Credentials) -> ClientBuilder {
-        let timeout = Duration::from_secs(30);
-        ClientBuilder { url: url.to_owned(), credentials, timeout, log: None }
+        ClientBuilder { url: url.to_owned(), credentials, transport: Transport::default() }
+    }
+
+    /// Like [`Client::new`], with the settings that both back ends take.
+    pub(crate) fn over(transport: Transport, url: &str, credentials: Credentials) -> Result<Self, Error> {
+        Ok(Self(Arc::new(Session::new(service::at(url)?, credentials, transport)?)))
     }
 
     /// The base URL in its normal form, which ends in `/api`.
     pub fn url(&self) -> &str {
-        self.0.base.as_str()
+        self.0.service.base.as_str()
     }
 
     /// The calls that change nothing.
@@ -53,30 +55,25 @@ impl Client {
 
 impl ClientBuilder {
     /// How long one try of a call may take, reply included. The default is 30 seconds.
-    pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout, ..self }
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.transport.timeout = timeout;
+        self
     }
 
     /// Hands `log` a line for each try of a call: its method, URL, outcome and duration.
-    pub fn log(self, log: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { log: Some(Arc::new(log)), ..self }
+    pub fn log(mut self, log: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.transport.log = Some(Arc::new(log));
+        self
     }
 
     /// Checks the settings. Makes no call.
     pub fn build(self) -> Result<Client, Error> {
-        let http = Http { timeout: self.timeout, log: self.log, secrets: Default::default() };
-        Ok(Client(Arc::new(Session::new(Address::api(&self.url)?, self.credentials, http)?)))
+        Client::over(self.transport, &self.url, self.credentials)
     }
 }
 
 impl fmt::Debug for ClientBuilder {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("ClientBuilder").finish_non_exhaustive()
-    }
-}
-
-impl fmt::Debug for Session {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.base.as_str())
     }
 }

@@ -16,30 +16,23 @@
 //! # }
 //! ```
 
-mod address;
 mod client;
-mod credentials;
-mod error;
-mod http;
 mod profiles;
 mod reader;
-mod redact;
-mod retry;
-mod session;
+pub(crate) mod request;
+mod service;
 mod types;
 mod writer;
 
-pub(crate) use address::{Address, segment};
+pub(crate) use crate::auth0::segment;
+pub use crate::auth0::{Credentials, Error};
 pub use client::{Client, ClientBuilder};
-pub use credentials::Credentials;
-pub use error::Error;
 pub(crate) use profiles::Profiles;
 pub use reader::Reader;
+pub(crate) use service::AUDIENCE;
+pub(crate) use types::RuleOptions;
 pub use types::{
     Application, Connection, Definition, InheritedRole, NestedMember, Page, Policy, Status,
     Storage, Summary, User,
 };
 pub use writer::Writer;
-
-/// The audience of the tokens that the extension accepts.
-const AUDIENCE: &str = "urn:auth0-authz-api";

@@ -8,12 +8,11 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-use super::http::Request;
-use super::session::Session;
 use super::{
-    Application, Connection, Error, InheritedRole, NestedMember, Page, Policy, Status, Summary,
+    Application, Connection, Error, InheritedRole, NestedMember, Page, Policy, RuleOptions, Status, Summary,
     User, segment,
 };
+use crate::auth0::{Request, Session};
 use crate::model::{
     ApplicationId, Group, Kind, Mapping, Permission, RecordId, Role, Tenant, UserId,
 };
@@ -174,6 +173,11 @@ impl Reader {
         self.get("/configuration/status", "read:configuration").await
     }
 
+    /// What the extension's Rule is set to do at a login.
+    pub(crate) async fn rule_options(&self) -> Result<RuleOptions, Error> {
+        self.get("/configuration", "read:configuration").await
+    }
+
     /// Whatever is missing from a list would be planned as absent, so any doubt is an error.
     async fn list<T: DeserializeOwned>(
         &self,
@@ -215,7 +219,7 @@ impl Reader {
     }
 
     async fn get<T: DeserializeOwned>(&self, path: &str, scope: &str) -> Result<T, Error> {
-        self.fetch(&self.0.request(Method::GET, path, None), scope).await
+        self.0.get(path, scope).await
     }
 
     async fn fetch<T: DeserializeOwned>(

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use reqwest::Method;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::session::Session;
+use super::request::ListEdit::{self, Add, Remove};
+use super::request::{Fields, WriteRequest, mapping_entry};
 use super::{Definition, Error, segment};
-use crate::model::{IdpGroup, Kind, RecordId, UserId};
+use crate::auth0::Session;
+use crate::model::{IdpGroup, Kind, List, RecordId, UserId};
 
 /// Changes a tenant, a call for each method. An empty list makes no call.
 ///
@@ -20,7 +22,7 @@ pub struct Writer(pub(super) Arc<Session>);
 impl Writer {
     /// Creates a permission and gives its id.
     pub async fn create_permission(&self, permission: &Definition) -> Result<RecordId, Error> {
-        self.create(Kind::Permission, json!(permission)).await
+        self.create(Fields::Permission(permission)).await
     }
 
     /// Replaces a permission. The server refuses while a role holds it.
@@ -29,7 +31,7 @@ impl Writer {
         id: &RecordId,
         permission: &Definition,
     ) -> Result<(), Error> {
-        self.update(Kind::Permission, id, json!(permission)).await
+        self.update(id, Fields::Permission(permission)).await
     }
 
     /// Deletes a permission. The server refuses while a role holds it.
@@ -43,7 +45,7 @@ impl Writer {
         role: &Definition,
         permissions: &[RecordId],
     ) -> Result<RecordId, Error> {
-        self.create(Kind::Role, role_body(role, permissions)).await
+        self.create(Fields::Role(role, permissions)).await
     }
 
     /// Replaces a role and its whole list of permissions. Its direct users stay.
@@ -53,7 +55,7 @@ impl Writer {
         role: &Definition,
         permissions: &[RecordId],
     ) -> Result<(), Error> {
-        self.update(Kind::Role, id, role_body(role, permissions)).await
+        self.update(id, Fields::Role(role, permissions)).await
     }
 
     /// Deletes a role, which its direct users lose. The server refuses while a group holds it.
@@ -63,7 +65,7 @@ impl Writer {
 
     /// Creates a group and gives its id.
     pub async fn create_group(&self, name: &str, description: &str) -> Result<RecordId, Error> {
-        self.create(Kind::Group, json!({"name": name, "description": description})).await
+        self.create(Fields::Group { name, description }).await
     }
 
     /// Replaces a group's name and description. Its links stay.
@@ -73,7 +75,7 @@ impl Writer {
         name: &str,
         description: &str,
     ) -> Result<(), Error> {
-        self.update(Kind::Group, id, json!({"name": name, "description": description})).await
+        self.update(id, Fields::Group { name, description }).await
     }
 
     /// Deletes a group, which its members lose. The server refuses while another group nests it.
@@ -83,27 +85,27 @@ impl Writer {
 
     /// Adds members to a group.
     pub async fn add_members(&self, group: &RecordId, users: &[UserId]) -> Result<(), Error> {
-        self.edit_group("PATCH", group, "members", users).await
+        self.edit_group(Add, group, List::Members, users).await
     }
 
     /// Removes members from a group.
     pub async fn remove_members(&self, group: &RecordId, users: &[UserId]) -> Result<(), Error> {
-        self.edit_group("DELETE", group, "members", users).await
+        self.edit_group(Remove, group, List::Members, users).await
     }
 
     /// Makes the members of `nested` members of `group` too. The server accepts cycles.
     pub async fn add_nested(&self, group: &RecordId, nested: &[RecordId]) -> Result<(), Error> {
-        self.edit_group("PATCH", group, "nested", nested).await
+        self.edit_group(Add, group, List::Nested, nested).await
     }
 
     /// Takes nested groups out of a group.
     pub async fn remove_nested(&self, group: &RecordId, nested: &[RecordId]) -> Result<(), Error> {
-        self.edit_group("DELETE", group, "nested", nested).await
+        self.edit_group(Remove, group, List::Nested, nested).await
     }
 
     /// Gives roles to a group.
     pub async fn add_group_roles(&self, group: &RecordId, roles: &[RecordId]) -> Result<(), Error> {
-        self.edit_group("PATCH", group, "roles", roles).await
+        self.edit_group(Add, group, List::Roles, roles).await
     }
 
     /// Takes roles from a group.
@@ -112,14 +114,13 @@ impl Writer {
         group: &RecordId,
         roles: &[RecordId],
     ) -> Result<(), Error> {
-        self.edit_group("DELETE", group, "roles", roles).await
+        self.edit_group(Remove, group, List::Roles, roles).await
     }
 
     /// Appends mappings to a group, even ones that it has already.
     pub async fn add_mappings(&self, group: &RecordId, sources: &[IdpGroup]) -> Result<(), Error> {
-        let mapping = |source: &IdpGroup| json!({"groupName": source.group, "connectionName": source.connection});
-        let mappings: Vec<Value> = sources.iter().map(mapping).collect();
-        self.edit_group("PATCH", group, "mappings", &mappings).await
+        let mappings: Vec<Value> = sources.iter().map(mapping_entry).collect();
+        self.edit_group(Add, group, List::Mappings, &mappings).await
     }
 
     /// Removes mappings from a group, by their ids.
@@ -128,25 +129,22 @@ impl Writer {
         group: &RecordId,
         mappings: &[RecordId],
     ) -> Result<(), Error> {
-        self.edit_group("DELETE", group, "mappings", mappings).await
+        self.edit_group(Remove, group, List::Mappings, mappings).await
     }
 
     /// Makes a user a member of groups.
     pub async fn add_user_groups(&self, user: &UserId, groups: &[RecordId]) -> Result<(), Error> {
-        let path = format!("/users/{}/groups", segment(user.as_str())?);
-        self.edit("PATCH", &path, groups, "update:groups").await
+        self.edit_user(Add, user, Kind::Group, groups).await
     }
 
     /// Gives roles to a user directly.
     pub async fn add_user_roles(&self, user: &UserId, roles: &[RecordId]) -> Result<(), Error> {
-        let path = format!("/users/{}/roles", segment(user.as_str())?);
-        self.edit("PATCH", &path, roles, "update:roles").await
+        self.edit_user(Add, user, Kind::Role, roles).await
     }
 
     /// Takes directly held roles from a user.
     pub async fn remove_user_roles(&self, user: &UserId, roles: &[RecordId]) -> Result<(), Error> {
-        let path = format!("/users/{}/roles", segment(user.as_str())?);
-        self.edit("DELETE", &path, roles, "update:roles").await
+        self.edit_user(Remove, user, Kind::Role, roles).await
     }
 
     /// Makes one write, and gives the id in the reply to a create or a PUT. `path` is relative
@@ -158,15 +156,8 @@ impl Writer {
         body: Option<&Value>,
         scope: &str,
     ) -> Result<Option<RecordId>, Error> {
-        let method: Method =
-            method.parse().map_err(|_| Error::new(format!("{method:?} is no HTTP method")))?;
-        for part in path.trim_start_matches('/').split('/') {
-            segment(&percent_encoding::percent_decode_str(part).decode_utf8_lossy())?;
-        }
-        let request = self.0.request(method, path, body);
-        let reply = self.0.call(&request, scope).await?;
-        let is_empty = reply.content().is_empty();
-        let record = if is_empty { Value::Null } else { self.0.http.decode(&request, &reply)? };
+        let request = self.0.write_request(method, path, body)?;
+        let record = self.0.call_for_json(&request, scope).await?;
         match record.get("_id").and_then(Value::as_str).filter(|id| !id.is_empty()) {
             None if request.method == Method::POST => {
                 Err(self.0.http.unreadable(&request, "it holds no id for the new record"))
@@ -175,53 +166,47 @@ impl Writer {
         }
     }
 
-    async fn create(&self, kind: Kind, body: Value) -> Result<RecordId, Error> {
-        let scope = format!("create:{}", kind.plural());
-        let id = self.send("POST", kind.plural(), Some(&body), &scope).await?;
-        id.ok_or_else(|| Error::new(format!("the new {kind} has no id")).unclear_if(true))
+    async fn create(&self, fields: Fields<'_>) -> Result<RecordId, Error> {
+        let id = self.write(WriteRequest::create(&fields)).await?;
+        id.ok_or_else(|| Error::new("the new record has no id").unclear_if(true))
     }
 
-    async fn update(&self, kind: Kind, id: &RecordId, body: Value) -> Result<(), Error> {
-        let scope = format!("update:{}", kind.plural());
-        self.send("PUT", &record_path(kind, id)?, Some(&body), &scope).await.map(drop)
+    async fn update(&self, id: &RecordId, fields: Fields<'_>) -> Result<(), Error> {
+        self.write(WriteRequest::update(&segment(id.as_str())?, &fields)).await.map(drop)
     }
 
     async fn delete(&self, kind: Kind, id: &RecordId) -> Result<(), Error> {
-        let scope = format!("delete:{}", kind.plural());
-        self.send("DELETE", &record_path(kind, id)?, None, &scope).await.map(drop)
+        self.write(WriteRequest::delete(kind, &segment(id.as_str())?)).await.map(drop)
     }
 
     async fn edit_group(
         &self,
-        method: &str,
+        edit: ListEdit,
         group: &RecordId,
-        list: &str,
-        items: &[impl Serialize],
+        list: List,
+        entries: &[impl Serialize],
     ) -> Result<(), Error> {
-        let path = format!("{}/{list}", record_path(Kind::Group, group)?);
-        self.edit(method, &path, items, "update:groups").await
-    }
-
-    async fn edit(
-        &self,
-        method: &str,
-        path: &str,
-        items: &[impl Serialize],
-        scope: &str,
-    ) -> Result<(), Error> {
-        if items.is_empty() {
+        let group = segment(group.as_str())?;
+        if entries.is_empty() {
             return Ok(());
         }
-        self.send(method, path, Some(&json!(items)), scope).await.map(drop)
+        self.write(WriteRequest::group_list(edit, &group, list, entries)).await.map(drop)
     }
-}
 
-fn record_path(kind: Kind, id: &RecordId) -> Result<String, Error> {
-    Ok(format!("/{}/{}", kind.plural(), segment(id.as_str())?))
-}
+    async fn edit_user(
+        &self,
+        edit: ListEdit,
+        user: &UserId,
+        kind: Kind,
+        ids: &[RecordId],
+    ) -> Result<(), Error> {
+        if ids.is_empty() {
+            return Ok(());
+        }
+        self.write(WriteRequest::user_list(edit, user, kind, ids)).await.map(drop)
+    }
 
-fn role_body(role: &Definition, permissions: &[RecordId]) -> Value {
-    let mut body = json!(role);
-    body["permissions"] = json!(permissions);
-    body
+    async fn write(&self, request: WriteRequest) -> Result<Option<RecordId>, Error> {
+        self.send(request.method, &request.path, request.body.as_ref(), &request.scope).await
+    }
 }

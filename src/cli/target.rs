@@ -5,7 +5,8 @@ use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
 use super::{Failure, output};
-use crate::api::{self, Address, Client, Credentials};
+use crate::api::{self, Client, Credentials};
+use crate::auth0::Address;
 use crate::reconcile::{self, Issuer};
 use crate::sandbox::{Options, Sandbox};
 use crate::text::visible;

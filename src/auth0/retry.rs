@@ -69,18 +69,36 @@ impl Retries {
 
 /// The wait that a 429 asks for. Times are set against the server's clock where it shows one.
 pub fn asked_wait(headers: &HeaderMap, now: Timestamp) -> Option<Duration> {
-    let header = |name: &str| Some(headers.get(name)?.to_str().ok()?.trim());
-    let date = |text: &str| DateTimeParser::new().parse_timestamp(text).ok();
-    let number = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite());
-    let now = header("date").and_then(date).unwrap_or(now).as_second() as f64;
+    let now = server_time(headers).unwrap_or(now.as_second() as f64);
+    let seconds = number_in(headers, "retry-after")
+        .or_else(|| Some(date_in(headers, "retry-after")? - now))
+        .or_else(|| Some(reset_time(headers, now)? - now))?;
+    Some(Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX))
+}
 
-    let retry_after = header("retry-after")
-        .and_then(|text| number(text).or_else(|| Some(date(text)?.as_second() as f64 - now)));
+/// When the rate limit is next refilled, in Unix seconds by the server's clock, which shows `now`.
+pub fn reset_time(headers: &HeaderMap, now: f64) -> Option<f64> {
     // Auth0 sends a Unix time; some gateways send the seconds that remain.
-    let reset = header("x-ratelimit-reset").and_then(number);
-    let reset = reset.map(|reset| if reset > 1e9 { reset - now } else { reset });
-    let seconds = retry_after.or(reset)?.max(0.0);
-    Some(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+    let reset = number_in(headers, "x-ratelimit-reset")?;
+    Some(if reset > 1e9 { reset } else { now + reset })
+}
+
+/// The time on the server's clock, in whole Unix seconds.
+pub fn server_time(headers: &HeaderMap) -> Option<f64> {
+    date_in(headers, "date")
+}
+
+/// A header's value, if it is a finite number.
+pub fn number_in(headers: &HeaderMap, name: &str) -> Option<f64> {
+    text_in(headers, name)?.parse::<f64>().ok().filter(|number| number.is_finite())
+}
+
+fn date_in(headers: &HeaderMap, name: &str) -> Option<f64> {
+    Some(DateTimeParser::new().parse_timestamp(text_in(headers, name)?).ok()?.as_second() as f64)
+}
+
+fn text_in<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    Some(headers.get(name)?.to_str().ok()?.trim())
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use reqwest::{Method, StatusCode};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::Error;
+use super::{Error, Pacer};
 use super::address::Route;
 use super::redact::Secrets;
 use super::retry::{MOST_RATE_LIMITED_WAIT, Retries, Setback, asked_wait};
@@ -16,17 +16,33 @@ use super::retry::{MOST_RATE_LIMITED_WAIT, Retries, Setback, asked_wait};
 /// Over a hundred times a full tenant.
 const MOST_REPLY_BYTES: usize = 64 << 20;
 
+/// Takes a line for each try of a call.
 pub type Log = Arc<dyn Fn(&str) + Send + Sync>;
+
+/// How calls are made, whatever the server.
+#[derive(Clone)]
+pub struct Transport {
+    /// For one try of a call, reply included.
+    pub timeout: Duration,
+    pub log: Option<Log>,
+}
+
+impl Default for Transport {
+    fn default() -> Self {
+        Self { timeout: Duration::from_secs(30), log: None }
+    }
+}
 
 /// What all requests of a client share.
 pub struct Http {
-    pub timeout: Duration,
-    pub log: Option<Log>,
-    pub secrets: Secrets,
+    timeout: Duration,
+    log: Option<Log>,
+    pub(super) secrets: Secrets,
 }
 
 pub struct Request<'a> {
     pub pool: &'a reqwest::Client,
+    pub pacer: Option<&'a Pacer>,
     pub method: Method,
     pub url: String,
     pub body: Option<&'a Value>,
@@ -68,16 +84,37 @@ pub fn pool(route: Route) -> Result<reqwest::Client, Error> {
 }
 
 impl Http {
+    pub(super) fn new(Transport { timeout, log }: Transport) -> Self {
+        Self { timeout, log, secrets: Secrets::default() }
+    }
+
     /// The last reply, whatever its status.
-    pub async fn exchange(
+    pub(super) async fn exchange(
         &self,
         request: &Request<'_>,
         authorization: Option<&HeaderValue>,
     ) -> Result<Reply, Error> {
+        self.exchange_with(request, authorization, || Ok(request.body.cloned())).await
+    }
+
+    /// Like [`Http::exchange`], with a body that is made anew for each try.
+    pub(super) async fn exchange_with(
+        &self,
+        request: &Request<'_>,
+        authorization: Option<&HeaderValue>,
+        body: impl Fn() -> Result<Option<Value>, Error>,
+    ) -> Result<Reply, Error> {
         let mut retries = Retries::new(request.is_write);
         loop {
+            let turn = match request.pacer {
+                Some(pacer) => Some(pacer.turn().await),
+                None => None,
+            };
             let started = Instant::now();
-            let result = self.attempt(request, authorization).await;
+            let result = self.attempt(request, authorization, body()?).await;
+            if let (Some(turn), Ok(reply)) = (turn, &result) {
+                turn.end(reply.status, &reply.headers);
+            }
             let (took, wait) = (started.elapsed(), setback(&result).and_then(|s| retries.after(s)));
             if let Some(log) = &self.log {
                 let outcome = match &result {
@@ -99,13 +136,14 @@ impl Http {
         &self,
         request: &Request<'_>,
         authorization: Option<&HeaderValue>,
+        body: Option<Value>,
     ) -> Result<Reply, Fault> {
         let builder = request.pool.request(request.method.clone(), &request.url);
         let mut builder = builder.timeout(self.timeout).header(ACCEPT, "application/json");
         if let Some(authorization) = authorization {
             builder = builder.header(AUTHORIZATION, authorization);
         }
-        if let Some(body) = request.body {
+        if let Some(body) = &body {
             builder = builder.json(body);
         }
         let mut response = builder.send().await.map_err(Fault::Transport)?;
@@ -156,7 +194,7 @@ impl Http {
     }
 
     /// The error for a status other than 2xx, with the help that holds for any server.
-    pub fn refusal(&self, request: &Request<'_>, reply: &Reply) -> Error {
+    pub(super) fn refusal(&self, request: &Request<'_>, reply: &Reply) -> Error {
         let reason = reply.status.canonical_reason().map(|reason| format!(" {reason}"));
         let (label, status) = (request.label(), reply.status.as_u16());
         let mut message = format!("{label} answered {status}{}", reason.unwrap_or_default());
@@ -189,6 +227,7 @@ impl Http {
         }
     }
 
+    /// The JSON of a reply. The error never quotes a secret.
     pub fn decode<T: DeserializeOwned>(
         &self,
         request: &Request<'_>,
@@ -206,6 +245,7 @@ impl Http {
         })
     }
 
+    /// The error for a 2xx reply that is not what the route gives.
     pub fn unreadable(&self, request: &Request<'_>, problem: &str) -> Error {
         let (label, problem) = (request.label(), self.secrets.redact(problem));
         let message = format!("cannot understand the reply to {label}: {problem}");
@@ -220,10 +260,12 @@ impl Request<'_> {
 }
 
 impl Reply {
+    /// The body without a byte order mark or surrounding space.
     pub fn content(&self) -> &[u8] {
         self.body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.body).trim_ascii()
     }
 
+    /// Whether a proxy or a login page has answered in place of the API.
     pub fn is_web_page(&self) -> bool {
         self.content().starts_with(b"<")
     }
@@ -236,7 +278,7 @@ impl Reply {
         asked_wait(&self.headers, jiff::Timestamp::now())
     }
 
-    /// The reason in an error of the extension's or the issuer's. Other bodies are never quoted.
+    /// The reason in an error of an API's or the issuer's. Other bodies are never quoted.
     fn explanation(&self) -> Option<String> {
         let body: Value = serde_json::from_slice(self.content()).ok()?;
         let field = |name: &str| body.get(name)?.as_str();

@@ -12,23 +12,23 @@ pub struct Error {
 }
 
 impl Error {
-    pub(super) fn new(message: impl Into<String>) -> Self {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
         Self { message: message.into(), help: None, status: None, is_unclear: false }
     }
 
-    pub(super) fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
+    pub(crate) fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
         Self::new(message).with_help(help)
     }
 
-    pub(super) fn with_help(self, help: impl Into<String>) -> Self {
+    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
     }
 
-    pub(super) fn with_status(self, status: Option<u16>) -> Self {
+    pub(crate) fn with_status(self, status: Option<u16>) -> Self {
         Self { status, ..self }
     }
 
-    pub(super) fn unclear_if(self, is_unclear: bool) -> Self {
+    pub(crate) fn unclear_if(self, is_unclear: bool) -> Self {
         Self { is_unclear, ..self }
     }
 

@@ -17,7 +17,7 @@ pub(super) struct Route {
 }
 
 impl Address {
-    /// The API's base, given with or without `/api` or a last `/`.
+    /// The base of the extension's API, given with or without `/api` or a last `/`.
     pub fn api(text: &str) -> Result<Self, Error> {
         let example = "it looks like https://TENANT.us.webtask.run/EXTENSION_ID/api; copy it from \
                        the API page of the extension's dashboard";
@@ -32,6 +32,12 @@ impl Address {
         let example = "it is the tenant's host name, such as acme.us.auth0.com";
         Self::parse(&url, "/oauth/token")
             .map_err(|problem| Error::usage(format!("the domain {problem}"), example))
+    }
+
+    /// The base of the Management API at a domain, given as a host or a URL.
+    pub fn management_api(domain: &str) -> Result<Self, Error> {
+        Self::parse(Self::issuer(domain)?.issuer_root(), "/api/v2")
+            .map_err(|problem| Error::new(format!("the domain {problem}")))
     }
 
     /// A refused value is never quoted: it may be a secret in the wrong variable.
@@ -67,6 +73,18 @@ impl Address {
     /// The host in lower case, with the port unless it is the scheme's own.
     pub fn authority(&self) -> &str {
         self.0.authority()
+    }
+
+    /// Whether the host is neither one of Auth0's own nor on this machine.
+    pub fn is_custom_domain(&self) -> bool {
+        let host = self.0.host_str().unwrap_or_default();
+        let is_auth0 = [".auth0.com", ".auth0app.com"].iter().any(|end| host.ends_with(end));
+        !is_auth0 && !self.route().is_loopback
+    }
+
+    /// An issuer as tokens name it: `https://DOMAIN/`.
+    pub(super) fn issuer_root(&self) -> &str {
+        self.as_str().strip_suffix("oauth/token").unwrap_or(self.as_str())
     }
 
     pub(super) fn route(&self) -> Route {
@@ -107,6 +125,9 @@ mod tests {
     fn an_issuer_is_a_host_or_a_url() {
         for text in ["ACME.example", "https://acme.example/", "acme.example/oauth/token"] {
             assert_eq!(Address::issuer(text).unwrap().as_str(), "https://acme.example/oauth/token");
+            assert_eq!(Address::issuer(text).unwrap().issuer_root(), "https://acme.example/");
+            let base = Address::management_api(text).unwrap();
+            assert_eq!(base.as_str(), "https://acme.example/api/v2");
         }
     }
 
