@@ -33,7 +33,11 @@ impl Client {
     }
 
     /// Like [`Client::new`], with the settings that both back ends take.
-    pub(crate) fn over(transport: Transport, url: &str, credentials: Credentials) -> Result<Self, Error> {
+    pub(crate) fn over(
+        transport: Transport,
+        url: &str,
+        credentials: Credentials,
+    ) -> Result<Self, Error> {
         Ok(Self(Arc::new(Session::new(service::at(url)?, credentials, transport)?)))
     }
 

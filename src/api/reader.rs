@@ -9,8 +9,8 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 
 use super::{
-    Application, Connection, Error, InheritedRole, NestedMember, Page, Policy, RuleOptions, Status, Summary,
-    User, segment,
+    Application, Connection, Error, InheritedRole, NestedMember, Page, Policy, RuleOptions, Status,
+    Summary, User, segment,
 };
 use crate::auth0::{Request, Session};
 use crate::model::{
@@ -219,7 +219,7 @@ impl Reader {
     }
 
     async fn get<T: DeserializeOwned>(&self, path: &str, scope: &str) -> Result<T, Error> {
-        self.0.get(path, scope).await
+        self.fetch(&self.0.request(Method::GET, path, None), scope).await
     }
 
     async fn fetch<T: DeserializeOwned>(

@@ -147,17 +147,10 @@ impl Writer {
         self.edit_user(Remove, user, Kind::Role, roles).await
     }
 
-    /// Makes one write, and gives the id in the reply to a create or a PUT. `path` is relative
-    /// to `/api` and already encoded; `scope` is named if the API answers 403.
-    pub(crate) async fn send(
-        &self,
-        method: &str,
-        path: &str,
-        body: Option<&Value>,
-        scope: &str,
-    ) -> Result<Option<RecordId>, Error> {
-        let request = self.0.write_request(method, path, body)?;
-        let record = self.0.call_for_json(&request, scope).await?;
+    /// Makes one write, and gives the id in the reply to a create or a PUT.
+    pub(crate) async fn send(&self, write: &WriteRequest) -> Result<Option<RecordId>, Error> {
+        let request = self.0.write_request(write.method, &write.path, write.body.as_ref())?;
+        let record = self.0.call_for_json(&request, &write.scope).await?;
         match record.get("_id").and_then(Value::as_str).filter(|id| !id.is_empty()) {
             None if request.method == Method::POST => {
                 Err(self.0.http.unreadable(&request, "it holds no id for the new record"))
@@ -167,16 +160,16 @@ impl Writer {
     }
 
     async fn create(&self, fields: Fields<'_>) -> Result<RecordId, Error> {
-        let id = self.write(WriteRequest::create(&fields)).await?;
+        let id = self.send(&WriteRequest::create(&fields)).await?;
         id.ok_or_else(|| Error::new("the new record has no id").unclear_if(true))
     }
 
     async fn update(&self, id: &RecordId, fields: Fields<'_>) -> Result<(), Error> {
-        self.write(WriteRequest::update(&segment(id.as_str())?, &fields)).await.map(drop)
+        self.send(&WriteRequest::update(&segment(id.as_str())?, &fields)).await.map(drop)
     }
 
     async fn delete(&self, kind: Kind, id: &RecordId) -> Result<(), Error> {
-        self.write(WriteRequest::delete(kind, &segment(id.as_str())?)).await.map(drop)
+        self.send(&WriteRequest::delete(kind, &segment(id.as_str())?)).await.map(drop)
     }
 
     async fn edit_group(
@@ -190,7 +183,7 @@ impl Writer {
         if entries.is_empty() {
             return Ok(());
         }
-        self.write(WriteRequest::group_list(edit, &group, list, entries)).await.map(drop)
+        self.send(&WriteRequest::group_list(edit, &group, list, entries)).await.map(drop)
     }
 
     async fn edit_user(
@@ -203,10 +196,6 @@ impl Writer {
         if ids.is_empty() {
             return Ok(());
         }
-        self.write(WriteRequest::user_list(edit, user, kind, ids)).await.map(drop)
-    }
-
-    async fn write(&self, request: WriteRequest) -> Result<Option<RecordId>, Error> {
-        self.send(request.method, &request.path, request.body.as_ref(), &request.scope).await
+        self.send(&WriteRequest::user_list(edit, user, kind, ids)).await.map(drop)
     }
 }

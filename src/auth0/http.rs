@@ -8,10 +8,10 @@ use reqwest::{Method, StatusCode};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Error, Pacer};
 use super::address::Route;
 use super::redact::Secrets;
 use super::retry::{MOST_RATE_LIMITED_WAIT, Retries, Setback, asked_wait};
+use super::{Error, Pacer};
 
 /// Over a hundred times a full tenant.
 const MOST_REPLY_BYTES: usize = 64 << 20;

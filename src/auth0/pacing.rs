@@ -139,9 +139,10 @@ impl Ledger {
             self.clock.compare(date, began, now);
         }
         let remaining = number_in(headers, "x-ratelimit-remaining");
-        let announced = remaining.zip(reset_time(headers, date.unwrap_or(now))).map(
-            |(remaining, refill)| Allowance { remaining: remaining as usize, refill, heard: now },
-        );
+        let announced =
+            remaining.zip(reset_time(headers, date.unwrap_or(now))).map(|(remaining, refill)| {
+                Allowance { remaining: remaining as usize, refill, heard: now }
+            });
         self.limit = match (self.limit, announced) {
             // Calls that overlap may be answered in any order. The one that the server counted
             // last has the latest refill, and the fewest calls left before it.
@@ -152,9 +153,10 @@ impl Ledger {
             }
             (_, Some(new)) => Limit::Announced(new),
             // A gateway's error announces nothing, though the call may have been counted.
-            (Limit::Announced(known), None) => {
-                Limit::Announced(Allowance { remaining: known.remaining.saturating_sub(1), ..known })
-            }
+            (Limit::Announced(known), None) => Limit::Announced(Allowance {
+                remaining: known.remaining.saturating_sub(1),
+                ..known
+            }),
             (Limit::Unknown, None) if status.is_success() => Limit::Absent,
             (limit, None) => limit,
         };

@@ -135,8 +135,8 @@ mod tests {
 
     #[test]
     fn a_write_is_repeated_only_when_it_cannot_have_happened() {
-        assert_eq!(retries(true, Setback::Faulted), []);
-        assert_eq!(retries(true, Setback::TimedOut), []);
+        assert!(retries(true, Setback::Faulted).is_empty());
+        assert!(retries(true, Setback::TimedOut).is_empty());
         assert_eq!(retries(true, Setback::Unreachable).len(), 2);
         assert_eq!(retries(true, Setback::RateLimited(None)).len(), 8);
     }
@@ -152,6 +152,6 @@ mod tests {
     fn waiting_for_a_rate_limit_is_bounded() {
         let wait = Duration::from_secs(25);
         assert_eq!(retries(false, Setback::RateLimited(Some(wait))), [wait, wait]);
-        assert_eq!(retries(false, Setback::RateLimited(Some(Duration::MAX))), []);
+        assert!(retries(false, Setback::RateLimited(Some(Duration::MAX))).is_empty());
     }
 }

@@ -16,6 +16,7 @@
 
 mod call;
 mod connection;
+pub mod core;
 mod edits;
 pub mod extension;
 mod limits;

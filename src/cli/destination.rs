@@ -6,6 +6,7 @@ use super::Failure;
 use super::files::{FileArgs, could_be_desired_state};
 use super::target::{DEFAULT_SANDBOX, TargetArgs};
 use crate::reconcile::receipts_folder;
+use crate::sandbox::core_state_file;
 
 /// For any output but desired-state files.
 pub fn check(path: &Path, files: &FileArgs, target: &TargetArgs) -> Result<(), Failure> {
@@ -20,10 +21,11 @@ pub fn check(path: &Path, files: &FileArgs, target: &TargetArgs) -> Result<(), F
 }
 
 pub fn check_stored(path: &Path, target: &TargetArgs) -> Result<(), Failure> {
-    let mut sandboxes = target.sandbox_file().into_iter().chain([Path::new(DEFAULT_SANDBOX)]);
+    let exports = target.sandbox_file().into_iter().chain([Path::new(DEFAULT_SANDBOX)]);
+    let mut sandboxes = exports.flat_map(|export| [export.to_owned(), core_state_file(export)]);
     if path == "-" {
         Err(refusal(path, "is not the name of a file"))
-    } else if sandboxes.any(|sandbox| is_within(path, sandbox)) {
+    } else if sandboxes.any(|sandbox| is_within(path, &sandbox)) {
         Err(refusal(path, "holds a sandbox's tenant"))
     } else if is_within(path, &receipts_folder()) {
         Err(refusal(path, "is among the receipts"))

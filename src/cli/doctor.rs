@@ -5,6 +5,7 @@ use std::io;
 use super::files::FileArgs;
 use super::target::{Obstacle, Target, TargetArgs};
 use super::{Exit, Outcome, output};
+use crate::backend::Connection;
 use crate::config::{Code, Diagnostic, Severity};
 use crate::doctor::{self, Finding, Report, Test};
 use crate::model::Desired;
@@ -43,7 +44,14 @@ pub async fn run(args: Args) -> Outcome {
     match connect(&args.target, desired.as_ref()).await {
         Ok(target) => {
             findings.push(Test::Target.ok(&target.name));
-            findings.extend(doctor::examine(&target.client.reader(), desired.as_ref()).await);
+            match &target.connection {
+                Connection::Extension(client) => {
+                    findings.extend(doctor::examine(&client.reader(), desired.as_ref()).await)
+                }
+                Connection::Core(_) => {
+                    findings.push(Test::Target.failed("doctor cannot examine Core yet"))
+                }
+            }
         }
         Err(Obstacle { message, help }) => {
             findings.push(Test::Target.failed(message).help(help));
@@ -58,7 +66,7 @@ pub async fn run(args: Args) -> Outcome {
 }
 
 async fn connect(args: &TargetArgs, desired: Option<&Desired>) -> Result<Target, Obstacle> {
-    let target = args.open().await?;
+    let target = args.open(desired.unwrap_or(&Desired::default())).await?;
     let expected = desired.and_then(|desired| desired.tenant.as_deref());
     target.tenant_mismatch(expected).map_or(Ok(target), Err)
 }

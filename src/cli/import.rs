@@ -8,6 +8,7 @@ use std::path::{self, Path, PathBuf};
 use super::target::TargetArgs;
 use super::{Exit, Failure, Outcome, destination, output};
 use crate::api::{Reader, User};
+use crate::backend::Connection;
 use crate::config::{self, Selection};
 use crate::import::{self, Description, File, Format, Options};
 use crate::model::{ApplicationId, Desired, End, State};
@@ -118,8 +119,11 @@ impl Args {
         if let Some(export) = &self.from {
             return Ok((read_export(export)?, options));
         }
-        let target = self.target.connect().await?;
-        let reader = target.client.reader();
+        let target = self.target.connect(&Desired::default()).await?;
+        let Connection::Extension(client) = &target.connection else {
+            return Err(Failure::new("import cannot read Core yet"));
+        };
+        let reader = client.reader();
         let state = State::from(reader.tenant().await?);
         if state.records.values().any(|record| record.application.is_some()) {
             options.application_names = application_names(&reader).await;

@@ -7,7 +7,6 @@ use super::review::{AllowArgs, ReviewArgs, file_notices};
 use super::target::TargetArgs;
 use super::{Failure, Outcome, destination, output};
 use crate::config::Loaded;
-use crate::model::State;
 use crate::plan::{Goal, Plan, SavedPlan};
 use crate::storage;
 
@@ -42,9 +41,9 @@ pub async fn run(args: Args) -> Outcome {
         destination::check(out, &args.files, &args.target)?;
     }
     let Loaded { desired, warnings, .. } = args.files.load()?;
-    let target = args.target.connect().await?;
+    let target = args.target.connect(&desired).await?;
     target.check_tenant(desired.tenant.as_deref())?;
-    let live = State::from(target.client.reader().tenant().await?);
+    let live = target.connection.read().await?;
     let allow = args.allow.allow();
     let mut plan = Plan::new(&live, Goal::of_files(&live, &desired)?, &desired, allow)?;
     plan.warnings.extend(file_notices(&warnings));

@@ -28,7 +28,8 @@ pub async fn execute(
     let interrupted = watch_signals(bar.clone())
         .map_err(|error| Failure::new(format!("cannot watch for signals: {error}")))?;
     output::print("\n")?;
-    let executor = Executor { client: &target.client, parallelism, interrupted: &interrupted };
+    let executor =
+        Executor { connection: &target.connection, parallelism, interrupted: &interrupted };
     let report = |number: usize, result: &StepResult| {
         bar.suspend(|| print_result(plan, number, result));
         bar.inc(1);

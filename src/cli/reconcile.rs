@@ -39,11 +39,11 @@ pub struct WriteArgs {
 /// Carries out the task. `rules` and `origin` are as in [`Job`].
 pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteArgs) -> Outcome {
     let job = Job { task, rules, origin, allow: args.allow.allow() };
-    let target = args.target.connect().await?;
+    let target = args.target.connect(rules).await?;
     target.check_tenant(rules.tenant.as_deref())?;
     job.check_target(&target.name)?;
 
-    let mut planned = job.plan(&target.client).await?;
+    let mut planned = job.plan(&target.connection).await?;
     let must_ask = match task {
         Task::ApplySaved(saved) => {
             Approval::of_saved(saved).check(&planned.plan)?;
@@ -55,12 +55,12 @@ pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteAr
     if planned.plan.steps.is_empty() {
         return Ok(Exit::Done);
     }
-    reconcile::check_scopes(&planned.plan, &target.client).await?;
+    reconcile::check_scopes(&planned.plan, &target.connection).await?;
     if must_ask {
         confirm(&planned.plan, &target)?;
         // Others may have written while the question was open.
         let approval = Approval::of_shown(&planned.plan);
-        planned = job.plan(&target.client).await?;
+        planned = job.plan(&target.connection).await?;
         approval.check(&planned.plan)?;
         if planned.plan.is_refused() {
             review::print_text(&planned.plan, Calls::Omitted)?;
@@ -70,7 +70,7 @@ pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteAr
 
     let mut journal = begin_receipt(&job, &planned, &target)?;
     progress::execute(&planned.plan, &target, &mut journal, args.parallelism.into()).await?;
-    let verification = job.verify(&planned, &target.client).await.inspect_err(|_| {
+    let verification = job.verify(&planned, &target.connection).await.inspect_err(|_| {
         output::error("every call succeeded, but the result could not be verified");
     })?;
     report(verification, &planned.plan)?;

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::files::FileArgs;
 use super::target::TargetArgs;
 use super::{Failure, destination, output};
-use crate::config::{self, Code};
-use crate::model::{ApplicationId, Desired, Key, Labels, State};
+use crate::config::{self, Code, Selection};
+use crate::model::{ApplicationId, BackendKind, Desired, Key, Labels, State};
 use crate::plan::Goal;
 use crate::text::{nearest, shortened};
 
@@ -49,9 +49,9 @@ impl SourceArgs {
             });
         }
         let desired = self.optional_files()?;
-        let target = self.target.connect().await?;
+        let target = self.target.connect(&desired).await?;
         target.check_tenant(desired.tenant.as_deref())?;
-        let state = target.client.reader().tenant().await?.into();
+        let state = target.connection.read().await?;
         Ok(Source {
             state,
             labels: desired.labels(),
@@ -65,22 +65,51 @@ impl SourceArgs {
         destination::check(path, &self.files, &self.target)
     }
 
+    /// The files if they load. Otherwise nothing but the choice of a back end.
     fn optional_files(&self) -> Result<Desired, Failure> {
         let selection = self.files.selection();
         if self.files.file.is_some() || selection.environment.is_some() {
             return Ok(self.files.load()?.desired);
         }
-        let Ok(path) = config::locate(None) else { return Ok(Desired::default()) };
-        let loaded = config::read(&path).and_then(|sources| config::load(&sources, &selection));
-        Ok(loaded.map(|loaded| loaded.desired).unwrap_or_else(|found| {
-            let needs_environment = found.iter().any(|it| it.code == Code::EnvironmentNeeded);
-            let cause = if needs_environment { "need --env" } else { "are not valid" };
-            output::note(&format!(
-                "the desired-state files {cause}, so ids stand in for their names"
-            ));
-            Desired::default()
-        }))
+        let only = |backend| Desired { backend, ..Desired::default() };
+        let Ok(path) = config::locate(None) else {
+            return Ok(only(selection.backend.unwrap_or_default()));
+        };
+        let found = match config::read(&path).and_then(|it| config::load(&it, &selection)) {
+            Ok(loaded) => return Ok(loaded.desired),
+            Err(found) => found,
+        };
+        let needs_environment = found.iter().any(|it| it.code == Code::EnvironmentNeeded);
+        let cause = if needs_environment { "need --env" } else { "are not valid" };
+        output::note(&format!("the desired-state files {cause}, so ids stand in for their names"));
+        let backend = match selection.backend {
+            Some(backend) => Some(backend),
+            None => backend_of_every_environment(&path, &selection)?,
+        };
+        if backend.is_none() {
+            output::note("reading the extension; pass --backend core to read Core");
+        }
+        Ok(only(backend.unwrap_or_default()))
     }
+}
+
+/// The back end that the files' environments agree on. Absent if none of them loads.
+fn backend_of_every_environment(
+    path: &Path,
+    selection: &Selection,
+) -> Result<Option<BackendKind>, Failure> {
+    let Ok(sources) = config::read(path) else { return Ok(None) };
+    let environments = config::environments(&sources).unwrap_or_default();
+    let mut backends = environments.into_iter().filter_map(|name| {
+        let selection = Selection { environment: Some(name), ..selection.clone() };
+        Some(config::load(&sources, &selection).ok()?.desired.backend)
+    });
+    let first = backends.next();
+    if backends.any(|other| Some(other) != first) {
+        return Err(Failure::new("the environments use different back ends")
+            .help("choose one with --env or --backend"));
+    }
+    Ok(first)
 }
 
 impl Source {

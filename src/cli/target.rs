@@ -1,23 +1,23 @@
 //! The tenant or sandbox that a command talks to.
 
-use std::env::{self, VarError};
+mod read_progress;
+mod settings;
+
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
+use self::settings::{Settings, token_variable};
 use super::{Failure, output};
-use crate::api::{self, Client, Credentials};
-use crate::auth0::Address;
+use crate::api;
+use crate::auth0::{Address, Credentials, Transport};
+use crate::backend::{Connection, core};
+use crate::model::{BackendKind, Desired};
 use crate::reconcile::{self, Issuer};
-use crate::sandbox::{Options, Sandbox};
+use crate::sandbox::{self, Options, Sandbox};
 use crate::text::visible;
 
 pub const DEFAULT_SANDBOX: &str = ".rolecall/sandbox.json";
-
-const URL: &str = "AUTHZ_API_URL";
-const DOMAIN: &str = "AUTH0_DOMAIN";
-const CLIENT_ID: &str = "AUTH0_CLIENT_ID";
-const CLIENT_SECRET: &str = "AUTH0_CLIENT_SECRET";
-const ACCESS_TOKEN: &str = "AUTHZ_ACCESS_TOKEN";
 
 #[derive(clap::Args)]
 pub struct TargetArgs {
@@ -25,10 +25,11 @@ pub struct TargetArgs {
     #[arg(long, value_name = "URL", help_heading = "Target")]
     url: Option<String>,
 
-    /// The tenant that issues the token [env: AUTH0_DOMAIN]
+    /// The tenant that issues the token, and serves Core [env: AUTH0_DOMAIN]
     ///
-    /// The machine client is read from AUTH0_CLIENT_ID and AUTH0_CLIENT_SECRET. A ready-made
-    /// token in AUTHZ_ACCESS_TOKEN takes the place of all three.
+    /// The machine client is read from AUTH0_CLIENT_ID, and AUTH0_CLIENT_SECRET or
+    /// AUTH0_CLIENT_SIGNING_KEY_PATH. A ready-made token takes its place: AUTHZ_ACCESS_TOKEN for
+    /// the extension, and AUTH0_ACCESS_TOKEN for Core.
     #[arg(long, value_name = "HOST", help_heading = "Target")]
     domain: Option<String>,
 
@@ -48,12 +49,15 @@ pub struct TargetArgs {
     verbose: bool,
 }
 
+/// One back end of a tenant, ready for calls.
 pub struct Target {
-    pub client: Client,
+    pub connection: Connection,
     /// The identity that saved plans and receipts hold: the API's URL, or `sandbox:FILE`.
     pub name: String,
     /// The host that the token comes from, if that is known.
     issuer: Option<String>,
+    /// The tenant's own host, where the issuer is a custom domain and the audience names it.
+    own_host: Option<String>,
     /// Serves for as long as it is held.
     sandbox: Option<Sandbox>,
 }
@@ -70,97 +74,132 @@ impl TargetArgs {
         self.url.is_some() || self.domain.is_some() || self.sandbox.is_some()
     }
 
+    /// The file that `--sandbox` names.
     pub fn sandbox_file(&self) -> Option<&Path> {
         self.sandbox.as_deref()
     }
 
-    /// Checks the settings, and starts the sandbox if it was asked for. Makes no call.
-    pub async fn connect(&self) -> Result<Target, Failure> {
-        self.open().await.map_err(|obstacle| obstacle.ending(Failure::new))
+    /// Opens the back end that `desired` is for: checks the settings, and starts the sandbox if it
+    /// was asked for. Makes no call. Without files, pass a `Desired` that has only its `backend`.
+    pub async fn connect(&self, desired: &Desired) -> Result<Target, Failure> {
+        self.open(desired).await.map_err(Failure::from)
     }
 
-    pub async fn open(&self) -> Result<Target, Obstacle> {
+    /// Like [`TargetArgs::connect`], for a command that reports an obstacle and goes on.
+    pub async fn open(&self, desired: &Desired) -> Result<Target, Obstacle> {
         match &self.sandbox {
-            Some(state_file) => self.start_sandbox(state_file).await,
-            None => self.tenant(),
+            Some(state_file) => self.start_sandbox(state_file, desired).await,
+            None => self.tenant(desired.backend),
         }
     }
 
-    async fn start_sandbox(&self, state_file: &Path) -> Result<Target, Obstacle> {
-        if !state_file.exists() {
-            output::note(&format!(
-                "there is no {} yet, so the sandbox is empty",
-                state_file.display()
-            ));
+    async fn start_sandbox(
+        &self,
+        state_file: &Path,
+        desired: &Desired,
+    ) -> Result<Target, Obstacle> {
+        let stored = match desired.backend {
+            BackendKind::Extension => state_file.to_owned(),
+            BackendKind::Core => sandbox::core_state_file(state_file),
+        };
+        if !stored.exists() {
+            output::note(&format!("there is no {} yet, so the sandbox is empty", stored.display()));
         }
         let options = Options { state_file: Some(state_file.to_owned()), ..Options::default() };
         let sandbox = Sandbox::start(options).await;
         let sandbox =
             sandbox.map_err(|error| Obstacle { message: error.to_string(), help: None })?;
+        if desired.backend == BackendKind::Core {
+            for source in desired.groups.iter().flat_map(|group| &group.mappings) {
+                sandbox.provision_group(&source.connection, &source.group);
+            }
+        }
         let address = sandbox.address();
         // The sandbox takes any client.
         let credentials = Credentials::machine(&address, "rolecall", "-")?;
+        let settings = Settings { address, domain: None, audience: None, credentials };
         Ok(Target {
-            client: self.client(&address, credentials)?,
+            connection: self.connection(desired.backend, settings)?,
             name: format!("sandbox:{}", normalised(state_file)),
             issuer: None,
+            own_host: None,
             sandbox: Some(sandbox),
         })
     }
 
-    fn tenant(&self) -> Result<Target, Obstacle> {
-        let url = setting(self.url.as_deref().map(|url| ("--url", url)), URL);
-        let domain = setting(self.domain.as_deref().map(|domain| ("--domain", domain)), DOMAIN);
-        let (id, secret) = (setting(None, CLIENT_ID), setting(None, CLIENT_SECRET));
-        let token = setting(None, ACCESS_TOKEN);
-        let (url, credentials) = match (&url, &token, &domain, &id, &secret) {
-            (Ok(url), Ok(token), ..) => (url, Credentials::token(token)),
-            (Ok(url), _, Ok(domain), Ok(id), Ok(secret)) => {
-                (url, Credentials::machine(domain, id, secret)?)
-            }
-            (_, Ok(_), ..) => return Err(incomplete(&[&url])),
-            _ if env::var_os(ACCESS_TOKEN).is_some() && id.is_err() && secret.is_err() => {
-                return Err(incomplete(&[&url, &token, &domain, &id, &secret]));
-            }
-            _ => return Err(incomplete(&[&url, &domain, &id, &secret])),
-        };
-        let issuer = credentials.issuer().or_else(|| host(domain.as_deref().ok()?));
-        let client = self.client(url, credentials)?;
-        Ok(Target { name: client.url().to_owned(), client, issuer, sandbox: None })
+    fn tenant(&self, backend: BackendKind) -> Result<Target, Obstacle> {
+        if backend == BackendKind::Core && self.url.is_some() && self.domain.is_none() {
+            // Going on would reach whichever tenant AUTH0_DOMAIN names, not the one that was meant.
+            return Err(Obstacle {
+                message: "--url names the extension's API, but the back end is Core".to_owned(),
+                help: Some("name the tenant with --domain".to_owned()),
+            });
+        }
+        let settings = Settings::read(backend, self.url.as_deref(), self.domain.as_deref())?;
+        let issuer = settings.credentials.issuer().or_else(|| host(settings.domain.as_deref()?));
+        let own_host = settings.audience.as_deref().and_then(host);
+        let connection = self.connection(backend, settings)?;
+        Ok(Target {
+            name: connection.url().to_owned(),
+            connection,
+            issuer,
+            own_host,
+            sandbox: None,
+        })
     }
 
-    fn client(&self, url: &str, credentials: Credentials) -> Result<Client, api::Error> {
-        let mut builder = Client::builder(url, credentials).timeout(self.timeout);
+    fn connection(
+        &self,
+        backend: BackendKind,
+        settings: Settings,
+    ) -> Result<Connection, api::Error> {
+        let Settings { address, audience, credentials, .. } = settings;
+        let mut transport = Transport { timeout: self.timeout, log: None };
         if self.verbose {
-            builder = builder.log(|line| output::eprint(&format!("{}\n", visible(line))));
+            transport.log = Some(Arc::new(|line| output::eprint(&format!("{}\n", visible(line)))));
         }
-        builder.build()
+        Ok(match backend {
+            BackendKind::Extension => {
+                Connection::Extension(api::Client::over(transport, &address, credentials)?)
+            }
+            BackendKind::Core => {
+                let client =
+                    core::Client::new(transport, &address, audience.as_deref(), credentials)?;
+                Connection::Core(client.reporting_to(read_progress::report(self.verbose)))
+            }
+        })
     }
 }
 
 impl Target {
     /// The guard that keeps one environment's files away from another's tenant.
     pub fn check_tenant(&self, expected: Option<&str>) -> Result<(), Failure> {
-        Ok(reconcile::check_tenant(expected, self.issuer())?)
+        Ok(self.judge_tenant(expected)?)
     }
 
+    /// Like [`Target::check_tenant`], for a command that reports an obstacle and goes on.
     pub fn tenant_mismatch(&self, expected: Option<&str>) -> Option<Obstacle> {
-        let refused = reconcile::check_tenant(expected, self.issuer()).err()?;
+        let refused = self.judge_tenant(expected).err()?;
         Some(Obstacle { message: refused.message, help: Some(refused.help) })
     }
 
-    fn issuer(&self) -> Issuer<'_> {
-        match &self.issuer {
+    /// A tenant with a custom domain has two hosts, and the files may name either.
+    fn judge_tenant(&self, expected: Option<&str>) -> Result<(), reconcile::Refused> {
+        let issuer = match &self.issuer {
             _ if self.sandbox.is_some() => Issuer::Sandbox,
             Some(host) => Issuer::Host(host),
-            None => Issuer::Unknown { variable: ACCESS_TOKEN },
-        }
+            None => Issuer::Unknown { variable: token_variable(self.connection.backend()) },
+        };
+        reconcile::check_tenant(expected, issuer).or_else(|refused| match &self.own_host {
+            Some(host) => reconcile::check_tenant(expected, Issuer::Host(host)),
+            None => Err(refused),
+        })
     }
 }
 
-impl Obstacle {
-    fn ending(self, failure: fn(String) -> Failure) -> Failure {
-        self.help.into_iter().fold(failure(self.message), Failure::help)
+impl From<Obstacle> for Failure {
+    fn from(obstacle: Obstacle) -> Self {
+        obstacle.help.into_iter().fold(Self::new(obstacle.message), Self::help)
     }
 }
 
@@ -172,35 +211,7 @@ impl From<api::Error> for Obstacle {
 
 impl From<api::Error> for Failure {
     fn from(error: api::Error) -> Self {
-        Obstacle::from(error).ending(Self::new)
-    }
-}
-
-/// The value of a flag, else of its variable, or what is wrong with it. Secret stores often add
-/// a newline, so values are trimmed.
-fn setting(flag: Option<(&str, &str)>, variable: &str) -> Result<String, String> {
-    let (name, value) = match flag {
-        Some((flag, value)) => (flag, Ok(value.to_owned())),
-        None => (variable, env::var(variable)),
-    };
-    match value {
-        Ok(value) if value.trim().is_empty() => Err(format!("{name} is empty")),
-        Ok(value) => Ok(value.trim().to_owned()),
-        Err(VarError::NotPresent) => Err(format!("{name} is not set")),
-        Err(VarError::NotUnicode(_)) => Err(format!("{name} is not valid Unicode")),
-    }
-}
-
-fn incomplete(settings: &[&Result<String, String>]) -> Obstacle {
-    let problems: Vec<&str> =
-        settings.iter().filter_map(|setting| Some(setting.as_ref().err()?.as_str())).collect();
-    let help = format!(
-        "set {URL} (or --url), and either {DOMAIN} (or --domain), {CLIENT_ID} and \
-         {CLIENT_SECRET}, or {ACCESS_TOKEN}; to try rolecall without a tenant, pass --sandbox"
-    );
-    Obstacle {
-        message: format!("cannot reach a tenant: {}", problems.join(", ")),
-        help: Some(help),
+        Obstacle::from(error).into()
     }
 }
 

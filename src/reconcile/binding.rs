@@ -1,7 +1,7 @@
 //! Keeps files, saved plans and receipts away from tenants that they are not for.
 
 use super::{Job, Refused, Task};
-use crate::api::Address;
+use crate::auth0::Address;
 
 /// What is known about who issued a target's token.
 #[derive(Clone, Copy)]

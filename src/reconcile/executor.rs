@@ -9,9 +9,7 @@ use futures_util::stream::FuturesUnordered;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::receipt::{Event, Journal};
-use crate::api::Client;
-use crate::backend::WriteError;
-use crate::backend::extension::write;
+use crate::backend::{Connection, WriteError};
 use crate::model::{Key, List, RecordId};
 use crate::plan::{Call, Step};
 
@@ -28,7 +26,7 @@ pub enum StepResult {
 }
 
 pub struct Executor<'a> {
-    pub client: &'a Client,
+    pub connection: &'a Connection,
     pub parallelism: usize,
     /// Once it is set, calls in flight finish and no other starts.
     pub interrupted: &'a AtomicBool,
@@ -93,7 +91,7 @@ impl Executor<'_> {
         loop {
             while in_flight.len() < self.parallelism && !self.interrupted.load(Ordering::Relaxed) {
                 let Some((number, call)) = run.start_next(&mut waiting) else { break };
-                in_flight.push(async move { (number, write(self.client, &call).await) });
+                in_flight.push(async move { (number, self.connection.write(&call).await) });
             }
             let Some((number, outcome)) = in_flight.next().await else { break };
             let result = run.finish(number, outcome);

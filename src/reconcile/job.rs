@@ -1,7 +1,7 @@
 //! What an apply or a rollback is to do, and its plan against the live tenant.
 
 use super::{Error, Receipt};
-use crate::api::Client;
+use crate::backend::Connection;
 use crate::model::{Desired, State};
 use crate::plan::{Allow, Goal, Origin, Plan, SavedPlan};
 
@@ -31,8 +31,8 @@ pub struct Planned {
 
 impl Job<'_> {
     /// Reads the tenant and plans the task. Writes nothing.
-    pub async fn plan(&self, client: &Client) -> Result<Planned, Error> {
-        let live = State::from(client.reader().tenant().await?);
+    pub async fn plan(&self, connection: &Connection) -> Result<Planned, Error> {
+        let live = connection.read().await?;
         let goal = match self.task {
             Task::ApplyFiles | Task::ApplySaved(_) => Goal::of_files(&live, self.rules)?,
             Task::RollBack(receipt) => Goal::of_undo(&live, &receipt.history, self.rules)?,

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::{Error, Refused};
-use crate::api::Client;
+use crate::backend::Connection;
 use crate::plan::Plan;
 
 /// Refuses a plan with a step that the token has no scope for. A token that does not list its
 /// scopes passes.
-pub async fn check_scopes(plan: &Plan, client: &Client) -> Result<(), Error> {
-    let Some(granted) = client.reader().scopes().await? else { return Ok(()) };
+pub async fn check_scopes(plan: &Plan, connection: &Connection) -> Result<(), Error> {
+    let Some(granted) = connection.scopes().await? else { return Ok(()) };
     let refused =
         plan.steps.iter().filter(|step| !step.scopes.iter().any(|it| granted.contains(it)));
     let missing: BTreeSet<String> = refused.map(|step| step.scopes.join(" or ")).collect();
@@ -20,6 +20,6 @@ pub async fn check_scopes(plan: &Plan, client: &Client) -> Result<(), Error> {
         "the token lacks scopes that the plan needs: {}; nothing was written",
         Vec::from_iter(missing).join(", ")
     );
-    let help = "grant them to the machine client, under the API urn:auth0-authz-api";
+    let help = format!("grant them to the machine client, under the API {}", connection.audience());
     Err(Refused::new(message, help).into())
 }

@@ -1,7 +1,7 @@
 //! Reads the tenant after the last call, to see that the calls did what they should.
 
 use super::{Error, Job, Planned};
-use crate::api::Client;
+use crate::backend::Connection;
 use crate::model::State;
 use crate::plan::{Call, Plan};
 
@@ -16,8 +16,12 @@ pub enum Verification {
 
 impl Job<'_> {
     /// Reads the tenant again, and judges it against the task.
-    pub async fn verify(&self, applied: &Planned, client: &Client) -> Result<Verification, Error> {
-        let Planned { live, plan } = self.plan(client).await?;
+    pub async fn verify(
+        &self,
+        applied: &Planned,
+        connection: &Connection,
+    ) -> Result<Verification, Error> {
+        let Planned { live, plan } = self.plan(connection).await?;
         if plan.has_changes() {
             return Ok(Verification::StillDiffers(Box::new(plan)));
         }

@@ -44,6 +44,7 @@ use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 
+pub(crate) use self::core::beside as core_state_file;
 use directory::Directory;
 pub use error::Error;
 use server::Server;

@@ -1,31 +1,37 @@
-//! The route, body and scope of each call to the extension.
+//! Which of the extension's writes makes each call. `api::request` has their routes and bodies.
 
 use serde_json::{Value, json};
 
+use crate::api::Definition;
+use crate::api::request::{Fields, ListEdit, WriteRequest, mapping_entry};
 use crate::backend::{Call, Request};
-use crate::model::{End, Key, Kind, Link, List, Record, RecordId};
+use crate::model::{End, Kind, Link, List, Record, RecordId};
 
-/// The request that makes a call.
+/// The request that makes a call, as a plan shows it.
 pub fn request(call: &Call) -> Request {
-    let (method, path, body) = match call {
+    let WriteRequest { method, path, body, scope } = write_request(call);
+    Request { method, path, body, scopes: vec![scope] }
+}
+
+/// The request that makes a call, as it is sent.
+pub fn write_request(call: &Call) -> WriteRequest {
+    let entries = |links: &[Link]| links.iter().map(list_entry).collect();
+    match call {
         Call::Create { record, permissions, .. } => {
-            ("POST", format!("/{}", record.kind.plural()), Some(record_body(record, permissions)))
+            WriteRequest::create(&fields(record, &definition(record), permissions))
         }
         Call::Update { now, permissions, .. } => {
-            ("PUT", record_path(&now.key()), Some(record_body(now, permissions)))
+            WriteRequest::update(now.id.as_str(), &fields(now, &definition(now), permissions))
         }
-        Call::Delete { record, .. } => ("DELETE", record_path(&record.key()), None),
-        Call::Add { links } => {
-            ("PATCH", list_path(links), Some(links.iter().map(list_entry).collect()))
-        }
+        Call::Delete { record, .. } => WriteRequest::delete(record.kind, record.id.as_str()),
+        Call::Add { links } => list_request(ListEdit::Add, links, entries(links)),
         Call::Remove { links, mapping_ids, .. } if mapping_ids.is_empty() => {
-            ("DELETE", list_path(links), Some(links.iter().map(list_entry).collect()))
+            list_request(ListEdit::Remove, links, entries(links))
         }
         Call::Remove { links, mapping_ids, .. } => {
-            ("DELETE", list_path(links), Some(json!(mapping_ids)))
+            list_request(ListEdit::Remove, links, mapping_ids.iter().map(|id| json!(id)).collect())
         }
-    };
-    Request { method, path, body, scopes: vec![scope(call)] }
+    }
 }
 
 /// The kind of record that the call writes.
@@ -33,39 +39,34 @@ pub fn written_kind(call: &Call) -> Kind {
     call.rewrites().first().map_or(Kind::Group, |record| record.kind)
 }
 
-/// The one scope that allows the call.
-pub fn scope(call: &Call) -> String {
-    let verb = match call {
-        Call::Create { .. } => "create",
-        Call::Delete { .. } => "delete",
-        _ => "update",
-    };
-    format!("{verb}:{}", written_kind(call).plural())
-}
-
-fn record_path(key: &Key) -> String {
-    format!("/{}/{}", key.kind.plural(), key.id)
-}
-
-fn record_body(record: &Record, permissions: &[RecordId]) -> Value {
-    let mut body = json!({"name": record.name, "description": record.description_or_name()});
-    if let Some(application) = &record.application {
-        body["applicationType"] = json!(record.application_type);
-        body["applicationId"] = json!(application);
+fn definition(record: &Record) -> Definition {
+    Definition {
+        name: record.name.clone(),
+        description: record.description_or_name().to_owned(),
+        application_type: record.application_type,
+        application: record.application.clone().unwrap_or_default(),
     }
-    if record.kind == Kind::Role {
-        body["permissions"] = json!(permissions);
-    }
-    body
 }
 
-fn list_path(links: &[Link]) -> String {
+fn fields<'a>(record: &Record, definition: &'a Definition, held: &'a [RecordId]) -> Fields<'a> {
+    match record.kind {
+        Kind::Permission => Fields::Permission(definition),
+        Kind::Role => Fields::Role(definition, held),
+        Kind::Group => {
+            Fields::Group { name: &definition.name, description: &definition.description }
+        }
+    }
+}
+
+/// The links are of one group's list, or of one user.
+fn list_request(edit: ListEdit, links: &[Link], entries: Vec<Value>) -> WriteRequest {
     match links.first() {
         Some(Link { list: List::Users, to: End::User(user), .. }) => {
-            format!("/users/{}/roles", crate::text::path_segment(user.as_str()))
+            WriteRequest::user_list(edit, user, Kind::Role, &entries)
         }
-        Some(link) => format!("{}/{}", record_path(&link.owner_key()), link.list.name()),
-        None => String::new(),
+        Some(link) => WriteRequest::group_list(edit, link.owner.as_str(), link.list, &entries),
+        // No plan has a call without links, and a path without an id is never sent.
+        None => WriteRequest::group_list(edit, "", List::Members, &entries),
     }
 }
 
@@ -75,8 +76,6 @@ pub fn list_entry(link: &Link) -> Value {
         End::User(_) if link.list == List::Users => json!(link.owner),
         End::User(user) => json!(user),
         End::Record(id) => json!(id),
-        End::IdpGroup(source) => {
-            json!({"groupName": source.group, "connectionName": source.connection})
-        }
+        End::IdpGroup(source) => mapping_entry(source),
     }
 }

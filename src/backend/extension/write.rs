@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use indexmap::IndexSet;
 
 use super::calls::removal;
-use super::request::{request, scope, written_kind};
+use super::request::{write_request, written_kind};
 use crate::api::{self, Client};
 use crate::backend::{Call, WriteError};
 use crate::model::{End, Kind, List, Record, RecordId, State, Tenant};
@@ -36,16 +36,14 @@ pub async fn write(client: &Client, call: &Call) -> Result<Option<RecordId>, Wri
             Progress::Gone => return Err(WriteError::Gone),
             Progress::Left(left) => left,
         };
-        let (request, started) = (request(&left), Instant::now());
-        let (writer, scope) = (client.writer(), scope(&left));
-        let error =
-            match writer.send(request.method, &request.path, request.body.as_ref(), &scope).await {
-                Ok(id) => return Ok(id.filter(|_| matches!(call, Call::Create { .. }))),
-                Err(error) if attempts == 0 && !error.is_unclear() => {
-                    return Err(WriteError::Refused(error));
-                }
-                Err(error) => error,
-            };
+        let (request, started) = (write_request(&left), Instant::now());
+        let error = match client.writer().send(&request).await {
+            Ok(id) => return Ok(id.filter(|_| matches!(call, Call::Create { .. }))),
+            Err(error) if attempts == 0 && !error.is_unclear() => {
+                return Err(WriteError::Refused(error));
+            }
+            Err(error) => error,
+        };
         let pause = (FIRST_PAUSE * 2u32.pow(attempts)).mul_f64(1.0 + fastrand::f64() / 2.0);
         attempts += 1;
         // The server may still be at work, so it gets as long again as the call took.

@@ -19,4 +19,5 @@ mod users;
 
 pub use http::router;
 pub use service::Service;
+pub use store::beside;
 pub use tenant::Group;

@@ -20,7 +20,7 @@ pub struct Store {
 }
 
 /// `tenant.core.json` for `tenant.json`. Any other name keeps its ending, so no two share a file.
-fn beside(export: &Path) -> PathBuf {
+pub fn beside(export: &Path) -> PathBuf {
     if export.extension().is_some_and(|extension| extension == "json") {
         export.with_extension("core.json")
     } else {
