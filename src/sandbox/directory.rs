@@ -51,8 +51,7 @@ impl Directory {
         if let Some(version) = lists.version.filter(|&version| version != 1) {
             return Err(format!("it has version {version}, and this rolecall reads version 1"));
         }
-        let mut applications = keyed("applications", "client_id", lists.applications)?;
-        applications.retain(|_, application| application["app_type"] != "non_interactive");
+        let applications = keyed("applications", "client_id", lists.applications)?;
         let users = keyed("users", "user_id", lists.users)?;
         let mut ids_by_email: HashMap<_, Vec<_>> = HashMap::new();
         for (id, user) in &users {

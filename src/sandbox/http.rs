@@ -10,11 +10,12 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{on, post};
 use futures_util::StreamExt;
 
+use super::core;
 use super::reply::{Answer, Fault};
 use super::request::{MAX_BODY_BYTES, Request};
 use super::routes::{self, Route};
 use super::server::Server;
-use super::{core, token};
+use super::token::Issuer;
 
 /// A client that is cut off while it sends sees a broken connection instead of the 413.
 const MAX_DISCARDED_BYTES: usize = 64 * MAX_BODY_BYTES;
@@ -22,11 +23,11 @@ const MAX_DISCARDED_BYTES: usize = 64 * MAX_BODY_BYTES;
 pub type Params = Result<RawPathParams, RawPathParamsRejection>;
 
 pub fn router(server: &Arc<Server>, core: &Arc<core::Service>) -> Router {
-    let issuer = format!("{}/", server.address);
+    let issuer = Arc::new(Issuer::new(&server.address));
     let issue = move |params, request| issue_token(issuer, params, request);
     let mut router = core::router(core).route("/oauth/token", post(issue));
     for route in routes::all() {
-        let (path, method) = (format!("/api{}", route.path), route.method);
+        let (path, method) = (route.path.clone(), route.method);
         let (server, route) = (server.clone(), Arc::new(route));
         let serve = move |params, request| serve(server, route, params, request);
         router = router.route(&path, on(method, serve));
@@ -39,11 +40,11 @@ async fn not_found() -> Fault {
 }
 
 async fn issue_token(
-    issuer: String,
+    issuer: Arc<Issuer>,
     params: Params,
     request: extract::Request,
 ) -> Result<Response, Fault> {
-    Ok(token::issue(&issuer, &receive(params, request, MAX_BODY_BYTES).await?).into_response())
+    Ok(issuer.issue(&receive(params, request, MAX_BODY_BYTES).await?).into_response())
 }
 
 async fn serve(

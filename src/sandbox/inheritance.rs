@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::IndexSet;
 use serde::Serialize;
+use serde_json::Value;
 
 use super::record::{Kind, Record};
 use super::state::State;
@@ -18,35 +19,43 @@ pub fn direct_roles<'a>(state: &'a State, user: &str) -> Vec<&'a Record> {
 
 /// These groups, and every group that nests one of them at any depth.
 pub fn with_parents<'a>(state: &'a State, groups: &[&'a Record]) -> Vec<&'a Record> {
-    reach(state, groups, |id| state.holders(Kind::Groups, id).filter_map(Record::id))
+    reach(state, groups, |id| state.holders(Kind::Groups, id.clone()).map(Record::stored_id))
 }
 
 /// These groups, and every group nested in one of them at any depth.
 pub fn with_children<'a>(state: &'a State, groups: &[&'a Record]) -> Vec<&'a Record> {
-    let find = |id| state.of(Kind::Groups).find(id);
-    reach(state, groups, |id| find(id).into_iter().flat_map(|group| group.ids("nested")))
+    let find = |id: &Value| state.of(Kind::Groups).find(id.as_str()?);
+    reach(state, groups, |id| find(id).into_iter().flat_map(|group| group.list("nested")).map(Some))
 }
 
-fn reach<'a, Next: Iterator<Item = &'a str>>(
+/// The server walks ids, so groups that share an id, or that all lack one, are reached together.
+fn reach<'a, Next: Iterator<Item = Option<&'a Value>>>(
     state: &'a State,
     groups: &[&'a Record],
-    next: impl Fn(&'a str) -> Next,
+    next: impl Fn(&'a Value) -> Next,
 ) -> Vec<&'a Record> {
-    let mut reached: IndexSet<&str> = groups.iter().filter_map(|group| group.id()).collect();
+    let mut reached: IndexSet<_> = groups.iter().map(|group| group.stored_id()).collect();
     let mut followed = 0;
     while let Some(&id) = reached.get_index(followed) {
-        reached.extend(next(id));
+        reached.extend(id.into_iter().flat_map(&next));
         followed += 1;
     }
-    state.of(Kind::Groups).select(reached)
+    state.of(Kind::Groups).select_stored(reached.into_iter().map(Option::<&Value>::cloned))
 }
 
 pub fn roles_of<'a>(state: &'a State, groups: &[&Record]) -> Vec<&'a Record> {
-    state.of(Kind::Roles).select(groups.iter().flat_map(|group| group.ids("roles")))
+    let ids = groups.iter().flat_map(|group| group.list("roles"));
+    state.of(Kind::Roles).select_stored(ids.cloned().map(Some))
 }
 
+/// The server takes what a role has in place of a list for one id. So a role without
+/// `permissions` holds every permission that has no id.
 pub fn permissions_of<'a>(state: &'a State, roles: &[&Record]) -> Vec<&'a Record> {
-    state.of(Kind::Permissions).select(roles.iter().flat_map(|role| role.ids("permissions")))
+    let ids = roles.iter().flat_map(|role| match role.value().get("permissions") {
+        Some(Value::Array(ids)) => ids.iter().cloned().map(Some).collect(),
+        other => vec![other.cloned()],
+    });
+    state.of(Kind::Permissions).select_stored(ids)
 }
 
 pub struct Login<'a> {

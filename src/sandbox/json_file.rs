@@ -3,6 +3,8 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use serde::de::DeserializeOwned;
 
+use super::surrogates;
+
 /// Parses UTF-8 or UTF-16, with or without a byte-order mark. The error completes a sentence.
 pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
     // JSON starts with an ASCII character, so a zero byte beside it gives UTF-16 away.
@@ -17,7 +19,7 @@ pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
     if text.trim().is_empty() {
         return Err("it is empty; write {} in it to start from nothing".to_owned());
     }
-    serde_json::from_str(&text).map_err(|error| {
+    serde_json::from_str(&surrogates::hide(&text)).map_err(|error| {
         if error.is_data() { error.to_string() } else { format!("it is not valid JSON: {error}") }
     })
 }

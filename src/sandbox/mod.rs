@@ -16,6 +16,7 @@
 //! # }
 //! ```
 
+mod assertion;
 mod core;
 mod directory;
 mod error;
@@ -30,6 +31,7 @@ mod server;
 mod state;
 mod state_file;
 mod store;
+mod surrogates;
 mod token;
 mod user_search;
 

@@ -59,6 +59,11 @@ impl Record {
         self.text("_id")
     }
 
+    /// The id whatever it is, which is what inheritance compares.
+    pub fn stored_id(&self) -> Option<&Value> {
+        self.value.get("_id")
+    }
+
     pub fn name(&self) -> Option<&str> {
         self.text("name")
     }

@@ -5,8 +5,8 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::json;
 
-use super::Error;
 use super::record::Kind;
+use super::{Error, surrogates};
 
 pub type Answer = Result<Reply, Fault>;
 
@@ -23,6 +23,7 @@ impl IntoResponse for Reply {
     fn into_response(self) -> Response {
         match self {
             Reply::Json(body) => {
+                let body = surrogates::restore(body);
                 ([(header::CONTENT_TYPE, "application/json; charset=utf-8")], body).into_response()
             }
             Reply::NoContent => StatusCode::NO_CONTENT.into_response(),

@@ -51,8 +51,11 @@ impl Server {
 
     fn run(&self, route: &Route, request: &Request, start: Instant) -> Answer {
         let mut shared = self.enter()?;
-        shared.store.refresh()?;
-        token::authorise(request, route.scope.as_deref(), shared.store.current().state.api_key())?;
+        let refreshed = shared.store.refresh();
+        token::authorise(request, route.scope.as_deref(), shared.store.current().state.key_seed())?;
+        if let Err(cause) = refreshed {
+            return route.without_storage.map_or(Err(cause.into()), |answer| answer());
+        }
         request.check_size()?;
         match &route.handler {
             Handler::Read { is_cached, handle } => {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::record::{Fields, Kind, Record};
 
@@ -21,6 +21,7 @@ pub enum Write {
     Replace(Kind, String, Fields),
     Delete(Kind, String),
     Import(Box<State>),
+    KeySeed(String),
 }
 
 /// The record that a write was to replace has been deleted since it was read.
@@ -82,13 +83,18 @@ impl State {
     }
 
     /// The records that hold the record `id` of `kind`, in stored order.
-    pub fn holders(&self, kind: Kind, id: &str) -> impl Iterator<Item = &Record> {
-        self.of(kind.holder().0).lookup(&Key::Holds(kind, id.to_owned()))
+    pub fn holders(&self, kind: Kind, id: Value) -> impl Iterator<Item = &Record> {
+        self.of(kind.holder().0).lookup(&Key::Holds(kind, id))
     }
 
-    /// The key that opens the policy route.
-    pub fn api_key(&self) -> Option<&str> {
-        self.outline.get("configuration")?[0]["apikey"].as_str().filter(|key| !key.is_empty())
+    /// The record of the Rule's options.
+    pub fn configuration(&self) -> Option<&Value> {
+        self.outline.get("configuration")?.get(0)
+    }
+
+    /// What the policy route's key is derived from.
+    pub fn key_seed(&self) -> Option<&str> {
+        self.configuration()?["apikey"].as_str().filter(|seed| !seed.is_empty())
     }
 
     /// Says whether anything changed.
@@ -114,6 +120,14 @@ impl State {
                 let collection = &mut self.collections[kind as usize];
                 let place = collection.place(&id);
                 Ok(place.map(|place| collection.remove(kind, place)).is_some())
+            }
+            Write::KeySeed(seed) => {
+                let records = self.outline.entry("configuration").or_insert(Value::Null);
+                if !records.as_array().and_then(|all| all.first()).is_some_and(Value::is_object) {
+                    *records = json!([{"_id": "v1"}]);
+                }
+                records[0]["apikey"] = seed.into();
+                Ok(true)
             }
             Write::Import(state) => {
                 let changed = self.export(Layout::Compact) != state.export(Layout::Compact);
@@ -142,12 +156,17 @@ impl Collection {
     }
 
     pub fn find(&self, id: &str) -> Option<&Record> {
-        self.lookup(&Key::Id(id.to_owned())).next()
+        self.lookup(&Key::Id(Some(id.into()))).next()
     }
 
     /// The records that have one of `ids`, each once and in stored order.
     pub fn select<'a>(&self, ids: impl IntoIterator<Item = &'a str>) -> Vec<&Record> {
-        let places = ids.into_iter().filter_map(|id| self.places.get(&Key::Id(id.to_owned())));
+        self.select_stored(ids.into_iter().map(|id| Some(id.into())))
+    }
+
+    /// The same for ids as they are stored, where `None` finds every record that has no id.
+    pub fn select_stored(&self, ids: impl IntoIterator<Item = Option<Value>>) -> Vec<&Record> {
+        let places = ids.into_iter().filter_map(|id| self.places.get(&Key::Id(id)));
         let places: BTreeSet<_> = places.flatten().collect();
         places.into_iter().map(|place| self.records[place].as_ref()).collect()
     }
@@ -162,7 +181,7 @@ impl Collection {
     }
 
     fn place(&self, id: &str) -> Option<usize> {
-        self.places.get(&Key::Id(id.to_owned()))?.first().copied()
+        self.places.get(&Key::Id(Some(id.into())))?.first().copied()
     }
 
     fn push(&mut self, kind: Kind, record: Record) {
@@ -193,13 +212,14 @@ impl Collection {
 /// What a record can be found by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Key {
-    Id(String),
+    /// An import may leave a record without an id, or with one that is no text.
+    Id(Option<Value>),
     Name {
         application: Option<String>,
         lowercase: String,
     },
     /// It holds the record of this kind and id.
-    Holds(Kind, String),
+    Holds(Kind, Value),
 }
 
 impl Key {
@@ -212,10 +232,10 @@ impl Key {
     }
 
     fn all(kind: Kind, record: &Record) -> Vec<Self> {
-        let mut keys = Vec::from_iter(record.id().map(|id| Key::Id(id.to_owned())));
+        let mut keys = vec![Key::Id(record.stored_id().cloned())];
         keys.extend(record.value().as_object().and_then(|fields| Key::name(kind, fields)));
         for held in Kind::ALL.into_iter().filter(|held| held.holder().0 == kind) {
-            keys.extend(record.ids(held.holder().1).map(|id| Key::Holds(held, id.to_owned())));
+            keys.extend(record.list(held.holder().1).iter().map(|id| Key::Holds(held, id.clone())));
         }
         keys
     }

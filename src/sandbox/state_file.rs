@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use super::Error;
+use super::{Error, surrogates};
 use crate::storage;
 
 const LOCK_PATIENCE: Duration = Duration::from_secs(10);
@@ -91,9 +91,9 @@ impl StateFile {
     }
 
     /// After a failure the next read loads the file again, which undoes the unsaved change.
-    pub fn save(&mut self, text: &str) -> Result<(), Error> {
+    pub fn save(&mut self, json: String) -> Result<(), Error> {
         self.seen = Seen::Unknown;
-        storage::write_atomically(&self.path, text.as_bytes())
+        storage::write_atomically(&self.path, surrogates::restore(json).as_bytes())
             .map_err(|cause| self.unwritable(cause))?;
         let seen =
             File::open(&self.path).and_then(|file| Ok(Seen::version(&file.metadata()?, file)));

@@ -86,7 +86,7 @@ impl Store {
         if changed {
             self.current.derived = Arc::default();
             if let Some(file) = &mut self.file {
-                file.save(&state.export(Layout::LinePerRecord))?;
+                file.save(state.export(Layout::LinePerRecord))?;
             }
         }
         applied.map_err(|Gone(kind, id)| Fault::no_record(kind, &id))

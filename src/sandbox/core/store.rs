@@ -84,7 +84,7 @@ impl Store {
     }
 
     pub fn save(&mut self) -> Result<(), Error> {
-        self.file.as_mut().map_or(Ok(()), |file| file.save(&document::write(&self.tenant)))
+        self.file.as_mut().map_or(Ok(()), |file| file.save(document::write(&self.tenant)))
     }
 }
 

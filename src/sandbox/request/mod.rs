@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::record::Fields;
 use super::reply::Fault;
+use super::surrogates;
 pub use shape::{Field, Shape, is_guid};
 
 pub const MAX_BODY_BYTES: usize = 1_048_576;
@@ -66,7 +67,9 @@ impl Request {
             Ok(Value::Null)
         } else if media == "application/json" || media.ends_with("+json") {
             let invalid = "Invalid request payload JSON format";
-            serde_json::from_slice(body).map_err(|_| Fault::new(StatusCode::BAD_REQUEST, invalid))
+            let text = str::from_utf8(body).ok().map(surrogates::hide);
+            let payload = text.and_then(|text| serde_json::from_str(&text).ok());
+            payload.ok_or_else(|| Fault::new(StatusCode::BAD_REQUEST, invalid))
         } else if media == "application/x-www-form-urlencoded" {
             Ok(form(body))
         } else if media.starts_with("text/") {

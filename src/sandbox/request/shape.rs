@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::sandbox::reply::Fault;
+use crate::sandbox::surrogates::utf16_length;
 
 pub enum Shape {
     /// Not empty, and at most this many UTF-16 units.
@@ -98,7 +99,7 @@ impl Shape {
                 ensure(!text()?.is_empty(), || "is not allowed to be empty".into())?;
                 Shape::TextOrEmpty(most).fit(value)
             }
-            Shape::TextOrEmpty(most) => ensure(text()?.encode_utf16().count() <= most, || {
+            Shape::TextOrEmpty(most) => ensure(utf16_length(text()?) <= most, || {
                 format!("length must be less than or equal to {most} characters long")
             }),
             Shape::OneOf(choices) => ensure(choices.iter().any(|choice| value == choice), || {

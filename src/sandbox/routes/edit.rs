@@ -37,7 +37,7 @@ pub fn check_name(
 
 pub fn check_unused(state: &State, kind: Kind, id: &str) -> Result<(), Fault> {
     let names: Vec<_> =
-        state.holders(kind, id).map(|user| user.name().unwrap_or_default()).collect();
+        state.holders(kind, id.into()).map(|user| user.name().unwrap_or_default()).collect();
     if names.is_empty() {
         return Ok(());
     }

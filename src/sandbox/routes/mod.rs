@@ -1,5 +1,6 @@
 //! Every route under `/api`. Handlers are pure: they read one state and list their writes.
 
+mod configuration;
 mod edit;
 mod expand;
 mod group_lists;
@@ -22,6 +23,8 @@ pub struct Route {
     /// Absent for the policy route.
     pub scope: Option<String>,
     pub handler: Handler,
+    /// The answer when the storage cannot be read, if that is not 500.
+    pub without_storage: Option<fn() -> Answer>,
 }
 
 type ReadFn = dyn Fn(&Call) -> Answer + Send + Sync;
@@ -98,6 +101,9 @@ pub fn all() -> Vec<Route> {
     }
     let always = |_: &Request| true;
     let policy = get("/users/{id}/policy/{client}", "", user::policy);
+    let status = get("/configuration/status", "read:configuration", configuration::status);
+    let configure = "update:configuration";
+    let replace_state = write(M::PUT, "", configure, configuration::replace_state);
     routes.extend([
         get("/permissions/{id}", "read:permissions", |call| records::one(Kind::Permissions, call)),
         get("/roles/{id}", "read:roles", |call| records::one(Kind::Roles, call)),
@@ -120,9 +126,12 @@ pub fn all() -> Vec<Route> {
         get("/users/{id}", "read:users", tenant::user),
         get("/applications", "read:applications", tenant::applications),
         get("/connections", "read:connections", tenant::connections),
-        get("/configuration/export", "read:configuration", tenant::export),
-        get("/configuration/status", "read:configuration", tenant::status),
-        write(M::POST, "/configuration/import", "update:configuration", tenant::import),
+        get("/configuration", "read:configuration", configuration::read),
+        get("/configuration/export", "read:configuration", configuration::export),
+        Route { without_storage: Some(configuration::status_without_storage), ..status },
+        write(M::PATCH, "/configuration/rotate-apikey", configure, configuration::rotate_key),
+        write(M::POST, "/configuration/import", configure, configuration::import),
+        Route { path: "/sandbox/extension/state".into(), ..replace_state },
     ]);
     routes
 }
@@ -138,7 +147,7 @@ fn cached(
     handle: impl Fn(&Call) -> Answer + Send + Sync + 'static,
 ) -> Route {
     let handler = Handler::Read { is_cached, handle: Box::new(handle) };
-    Route { method: MethodFilter::GET, path: path.into(), scope: Some(scope.into()), handler }
+    route(MethodFilter::GET, path, scope, handler)
 }
 
 fn write(
@@ -147,6 +156,11 @@ fn write(
     scope: &str,
     handle: impl Fn(&Call, &mut Vec<Write>) -> Answer + Send + Sync + 'static,
 ) -> Route {
-    let handler = Handler::Write(Box::new(handle));
-    Route { method, path: path.into(), scope: Some(scope.into()), handler }
+    route(method, path, scope, Handler::Write(Box::new(handle)))
+}
+
+/// `path` is relative to `/api`.
+fn route(method: MethodFilter, path: &str, scope: &str, handler: Handler) -> Route {
+    let (path, scope) = (format!("/api{path}"), Some(scope.into()));
+    Route { method, path, scope, handler, without_storage: None }
 }

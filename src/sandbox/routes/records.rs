@@ -67,21 +67,22 @@ pub fn create(kind: Kind, call: &Call, writes: &mut Vec<Write>) -> Answer {
     answer
 }
 
+/// The name and a permission's lock are judged before the id is looked for. Only a role is looked
+/// for first, since the server compares its application.
 pub fn update(kind: Kind, call: &Call, writes: &mut Vec<Write>) -> Answer {
     let id = call.request.guid()?;
     let changes = body(kind, call)?;
-    let record = call.find(kind, id)?;
-    if kind == Kind::Roles && !same_application(record, &changes) {
+    if kind == Kind::Roles && !same_application(call.find(kind, id)?, &changes) {
         return Err(Fault::internal());
     }
-    let mut fields = record.draft();
-    fields.extend(changes);
-    let answer = ok(&fields);
-    let write = edit::write_back(call.state, kind, id, fields)?;
+    edit::check_name(call.state, kind, Some(id), &changes)?;
     if kind == Kind::Permissions {
         edit::check_unused(call.state, kind, id)?;
     }
-    writes.push(write);
+    let mut fields = call.find(kind, id)?.draft();
+    fields.extend(changes);
+    let answer = ok(&fields);
+    writes.push(Write::Replace(kind, id.to_owned(), fields));
     answer
 }
 

@@ -1,12 +1,11 @@
-//! The tenant as a whole: its directory, and `/configuration`.
+//! The tenant's directory: users, applications and connections.
 
 use axum::http::StatusCode;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Call;
-use crate::sandbox::reply::{Answer, Fault, Reply, ok};
+use crate::sandbox::reply::{Answer, Fault, ok};
 use crate::sandbox::request::{Field, Shape};
-use crate::sandbox::state::{Layout, State, Write};
 use crate::sandbox::user_search::Search;
 
 const PAGE_SIZE: usize = 100;
@@ -33,29 +32,15 @@ pub fn user(call: &Call) -> Answer {
     ok(user.ok_or_else(|| Fault::new(StatusCode::NOT_FOUND, "The user does not exist."))?)
 }
 
+/// The server lists three types. A directory's entry that gives none is taken for one of them.
 pub fn applications(call: &Call) -> Answer {
-    ok(call.directory().applications.values().collect::<Vec<_>>())
+    let is_listed = |application: &&Value| {
+        let listed = |kind: &Value| matches!(kind.as_str(), Some("spa" | "native" | "regular_web"));
+        application.get("app_type").is_none_or(listed)
+    };
+    ok(call.directory().applications.values().filter(is_listed).collect::<Vec<_>>())
 }
 
 pub fn connections(call: &Call) -> Answer {
     ok(call.directory().connections.values().collect::<Vec<_>>())
-}
-
-pub fn export(call: &Call) -> Answer {
-    Ok(Reply::Json(call.state.export(Layout::Compact)))
-}
-
-pub fn status(call: &Call) -> Answer {
-    ok(json!({
-        "rule": {"exists": false, "enabled": false},
-        "database": {"size": call.state.export(Layout::Compact).len(), "type": "default"},
-    }))
-}
-
-pub fn import(call: &Call, writes: &mut Vec<Write>) -> Answer {
-    let state = State::from_export(call.request.payload()?).map_err(|cause| {
-        Fault::malformed("payload", String::new(), format!("Cannot import the body: {cause}"))
-    })?;
-    writes.push(Write::Import(Box::new(state)));
-    Ok(Reply::NoContent)
 }

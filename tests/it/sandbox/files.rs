@@ -146,7 +146,9 @@ async fn two_sandboxes_on_one_file_lose_nothing() {
 async fn without_a_directory_the_tenant_knows_what_the_state_names() {
     let caller = Caller::start(|_| {}).await;
     assert_eq!(caller.get("/users").await["total"], 0);
-    caller.import(serde_json::from_str(&fixture()).unwrap()).await;
+    let mut state: Value = serde_json::from_str(&fixture()).unwrap();
+    state["configuration"] = json!([]);
+    caller.import(state).await;
     let ada = caller.get("/users/samlp%7Ccorp%7Cada%2Fl%20%231%40example.com").await;
     assert_eq!(ada["user_id"], "samlp|corp|ada/l #1@example.com");
     assert_eq!(caller.get("/users?per_page=1&page=2").await["users"][0]["user_id"], "auth0|grace");

@@ -1,12 +1,14 @@
 //! The sandbox, over real HTTP.
 
 mod command;
+mod configuration;
 mod core;
 mod faults;
 mod files;
 mod recordings;
 mod requests;
 mod tokens;
+mod untidy;
 
 use reqwest::{Client, RequestBuilder};
 use rolecall::sandbox::{Options, Sandbox};

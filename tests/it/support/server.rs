@@ -134,7 +134,9 @@ impl Server {
     /// Replaces the whole tenant.
     #[track_caller]
     pub fn load(&self, state: &Value) {
-        self.succeed("POST", "/configuration/import", Some(state));
+        let (status, reply) =
+            self.call_with(&self.token, "PUT", "sandbox/extension/state", Some(state));
+        assert_eq!(status, 204, "{reply}");
     }
 
     #[track_caller]

@@ -1,6 +1,7 @@
 //! Every route under `/api/v2`, with the scopes that it needs.
 
 mod apis;
+mod clients;
 mod groups;
 mod permissions;
 mod roles;
@@ -66,6 +67,7 @@ pub static ROUTES: &[Route] = &[
     get("/users/{id}/permissions", &["read:users"], permissions::of_user),
     post("/users/{id}/permissions", &["update:users"], permissions::add_to_user),
     delete("/users/{id}/permissions", &["update:users"], permissions::remove_from_user),
+    get("/clients", &["read:clients"], clients::list),
     get("/connections", &["read:connections"], groups::connections),
     get("/groups", &["read:groups"], groups::list),
     get("/groups/{id}/roles", &["read:group_roles"], groups::roles_of_group),
