@@ -1,6 +1,7 @@
 //! Who gets what and why: the server's login rules as a graph, deltas and checks. Pure.
 
 mod adjacency;
+mod approved_gains;
 mod build;
 mod checks;
 mod closure;
@@ -12,6 +13,7 @@ mod ids;
 mod rows;
 mod walk;
 
+pub use approved_gains::ApprovedGains;
 pub use checks::{CheckResult, CheckStatus, judge};
 pub use closure::Closures;
 pub use delta::AccessDiff;

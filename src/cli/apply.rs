@@ -7,8 +7,7 @@ use super::reconcile::{self, WriteArgs};
 use super::stored_file::read_stored;
 use super::{Failure, Outcome, output};
 use crate::plan::SavedPlan;
-use crate::reconcile::Task;
-use crate::stored;
+use crate::reconcile::{Task, check_backend, check_current};
 
 /// Plan, confirm, write, read again and verify
 #[derive(clap::Args)]
@@ -16,10 +15,18 @@ use crate::stored;
 Examples:
   rolecall apply --sandbox
   rolecall apply --env production --yes
-  rolecall apply plan.json          Apply a saved plan, if it still holds")]
+  rolecall apply plan.json          Apply a saved plan, if it still holds
+  rolecall apply plan.json --if-current
+                                    The same, unless the files have changed")]
 pub struct Args {
     /// A plan saved with `rolecall plan --out`; it needs no confirmation
     plan: Option<PathBuf>,
+
+    /// Refuse the saved plan if the files that it came from now ask for something else
+    ///
+    /// Without this flag, that is a warning. Pass -f if the files have moved.
+    #[arg(long, requires = "plan")]
+    if_current: bool,
 
     #[command(flatten)]
     files: FileArgs,
@@ -32,6 +39,7 @@ pub async fn run(args: Args) -> Outcome {
     match &args.plan {
         Some(path) => {
             let saved = read_plan(path, &args.files)?;
+            compare_with_files(&saved, &args)?;
             let origin = saved.origin.clone();
             reconcile::run(Task::ApplySaved(&saved), &saved.desired, origin, &args.write).await
         }
@@ -44,8 +52,7 @@ pub async fn run(args: Args) -> Outcome {
 
 fn read_plan(path: &Path, files: &FileArgs) -> Result<SavedPlan, Failure> {
     let remedy = "make one with `rolecall plan --out FILE`";
-    let parse = |text: &str| stored::parse(text, SavedPlan::FORMAT, SavedPlan::VERSION);
-    let saved: SavedPlan = read_stored(path, "a saved plan", remedy, parse).map_err(|failure| {
+    let saved = read_stored(path, "a saved plan", remedy, SavedPlan::parse).map_err(|failure| {
         if !files::could_be_desired_state(path) {
             return failure;
         }
@@ -58,8 +65,30 @@ fn read_plan(path: &Path, files: &FileArgs) -> Result<SavedPlan, Failure> {
         let message = format!("{} was not made for the environment {asked}", path.display());
         return Err(Failure::refused(message).help("leave out --env: a saved plan holds its own"));
     }
-    if files.file.is_some() || !selection.vars.is_empty() {
-        output::warning("-f and --var have no effect: a saved plan holds its desired state");
-    }
+    check_backend("plan", saved.desired.backend, files.backend)?;
     Ok(saved)
+}
+
+/// A plan can wait for approval while the files move on, and then bring back revoked access.
+fn compare_with_files(saved: &SavedPlan, args: &Args) -> Result<(), Failure> {
+    if !args.files.vars.is_empty() || (args.files.file.is_some() && !args.if_current) {
+        output::warning("-f and --var do not change a saved plan: it holds its desired state");
+    }
+    let mut files = args.files.clone();
+    files.file = files.file.or_else(|| saved.origin.path.as_ref().map(PathBuf::from));
+    files.environment.clone_from(&saved.desired.environment);
+    files.vars.clone_from(&saved.origin.vars);
+    files.backend = files.backend.or(saved.origin.backend);
+    let loaded = files.load_quietly();
+    let Err(refused) = check_current(saved, loaded.as_ref().ok().map(|it| &it.desired)) else {
+        return Ok(());
+    };
+    if !args.if_current {
+        output::warning(&format!("{refused}; --if-current would stop here"));
+        return Ok(());
+    }
+    if let Err(diagnostics) = loaded {
+        files::show(diagnostics);
+    }
+    Err(Failure::refused(format!("{refused}; nothing was written")).help(refused.help))
 }

@@ -50,7 +50,11 @@ impl FileArgs {
 
     pub fn origin(&self) -> Origin {
         let path = config::locate(self.file.as_deref()).ok();
-        Origin { path: path.map(|it| it.to_string_lossy().into_owned()), vars: self.vars.clone() }
+        Origin {
+            path: path.map(|it| it.to_string_lossy().into_owned()),
+            vars: self.vars.clone(),
+            backend: self.backend,
+        }
     }
 
     pub fn sources(&self) -> Result<Sources, Diagnostics> {

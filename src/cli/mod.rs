@@ -15,6 +15,7 @@ mod outcome;
 mod output;
 mod plan;
 mod progress;
+mod progress_bar;
 mod reconcile;
 mod report;
 mod review;

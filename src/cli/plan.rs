@@ -63,9 +63,7 @@ pub async fn run(args: Args) -> Outcome {
 }
 
 fn save(plan: &SavedPlan, path: &Path) -> Result<(), Failure> {
-    let bytes = serde_json::to_vec_pretty(plan).map_err(std::io::Error::from);
-    let saved =
-        bytes.and_then(|bytes| storage::write_atomically(path, &[&bytes[..], b"\n"].concat()));
+    let saved = plan.to_bytes().and_then(|bytes| storage::write_atomically(path, &bytes));
     saved.map_err(|error| Failure::file("write", path, &error))?;
     output::note(&format!("saved the plan as {}", path.display()));
     Ok(())

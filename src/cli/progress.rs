@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstyle::AnsiColor;
-use indicatif::{ProgressBar, ProgressStyle};
 
+use super::progress_bar::ProgressBar;
 use super::target::Target;
 use super::{Exit, Failure, output};
 use crate::plan::Plan;
@@ -22,20 +22,17 @@ pub async fn execute(
     journal: &mut Journal,
     parallelism: usize,
 ) -> Result<(), Failure> {
-    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} calls")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(plan.steps.len() as u64).with_style(style);
-    let interrupted = watch_signals(bar.clone())
+    let bar = Arc::new(ProgressBar::new(plan.steps.len()));
+    let interrupted = watch_signals(Arc::clone(&bar))
         .map_err(|error| Failure::new(format!("cannot watch for signals: {error}")))?;
     output::print("\n")?;
     let executor =
         Executor { connection: &target.connection, parallelism, interrupted: &interrupted };
     let report = |number: usize, result: &StepResult| {
-        bar.suspend(|| print_result(plan, number, result));
-        bar.inc(1);
+        bar.print_above(1, || print_result(plan, number, result));
     };
     let execution = executor.run(&plan.steps, journal, report).await;
-    bar.finish_and_clear();
+    bar.finish();
 
     // On a screen, a long list would push away what was done and what failed.
     let most_skipped = if io::stdout().is_terminal() { 5 } else { usize::MAX };
@@ -103,15 +100,16 @@ fn print_result(plan: &Plan, number: usize, result: &StepResult) {
 
 /// The first signal lets the calls in flight finish. The second ends the process, which the
 /// receipt survives.
-fn watch_signals(bar: ProgressBar) -> io::Result<Arc<AtomicBool>> {
+fn watch_signals(bar: Arc<ProgressBar>) -> io::Result<Arc<AtomicBool>> {
     let interrupted = Arc::new(AtomicBool::new(false));
     let (flag, mut signals) = (Arc::clone(&interrupted), super::signals::Signals::listen()?);
     tokio::spawn(async move {
         signals.next().await;
         flag.store(true, Ordering::Relaxed);
         let note = "interrupted: finishing the call in flight; interrupt again to quit now";
-        bar.suspend(|| output::note(note));
+        bar.print_above(0, || output::note(note));
         signals.next().await;
+        bar.finish();
         std::process::exit(Exit::Failed as i32);
     });
     Ok(interrupted)

@@ -53,7 +53,7 @@ pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteAr
     };
     show(&planned.plan, must_ask)?;
     if planned.plan.steps.is_empty() {
-        return Ok(Exit::Done);
+        return report(planned.verify_without_calls(), &planned.plan).map(|()| Exit::Done);
     }
     reconcile::check_scopes(&planned.plan, &target.connection).await?;
     if must_ask {
@@ -115,9 +115,22 @@ fn begin_receipt(job: &Job<'_>, planned: &Planned, target: &Target) -> Result<Jo
 
 fn report(verification: Verification, applied: &Plan) -> Result<(), Failure> {
     match verification {
-        Verification::Verified => {
+        // The plan has said that nothing changes, and has listed the exceptions as warnings.
+        Verification::Verified { .. } if applied.steps.is_empty() => Ok(()),
+        Verification::Verified { exceptions } => {
             let calls = count(applied.steps.len(), "call");
-            output::print(&format!("\nApplied {calls}, and verified.\n"))
+            output::print(&if exceptions.is_empty() {
+                format!("\nApplied {calls}, and verified.\n")
+            } else {
+                list(&format!("\nApplied {calls}, and verified all but this"), &exceptions)
+            })
+        }
+        Verification::NotRestored(differences) => {
+            output::print(&list("\nNot restored", &differences))?;
+            Err(Failure::new("the rollback is not complete: the tenant is not as it was").help(
+                "deal with what the warnings say is held back, and roll back the same receipt \
+                 again; if nothing is, something else wrote meanwhile, or the server lost a write",
+            ))
         }
         Verification::StillDiffers(left) => {
             let changes = plan_text::render_changes(&left, output::width(&io::stdout()));

@@ -8,7 +8,7 @@ use super::stored_file::read_stored;
 use super::{Failure, Outcome, output};
 use crate::model::Desired;
 use crate::plan::Origin;
-use crate::reconcile::{Receipt, Task, receipts_folder};
+use crate::reconcile::{Receipt, Task, check_backend, receipts_folder};
 
 const REMEDY: &str = "each apply leaves one in .rolecall/receipts";
 
@@ -35,6 +35,7 @@ pub struct Args {
 pub async fn run(args: Args) -> Outcome {
     let path = args.receipt.as_deref().ok_or_else(no_receipt_named)?;
     let receipt = read_stored(path, "a receipt", REMEDY, Receipt::parse)?;
+    check_backend("receipt", receipt.rules.backend, args.files.backend)?;
     let (rules, origin) = rules(&receipt, &args.files)?;
     reconcile::run(Task::RollBack(&receipt), &rules, origin, &args.write).await
 }
@@ -60,7 +61,7 @@ fn rules(receipt: &Receipt, files: &FileArgs) -> Result<(Desired, Origin), Failu
         file: Some(path),
         environment: files.environment.clone().or_else(|| receipt.rules.environment.clone()),
         vars: if files.vars.is_empty() { &receipt.origin.vars } else { &files.vars }.clone(),
-        backend: files.backend.or(Some(receipt.rules.backend)),
+        backend: Some(receipt.rules.backend),
         at: None,
     };
     let loaded = files.load_quietly().map_err(|found| {

@@ -30,7 +30,7 @@ pub use loosening::loosened_rules;
 pub use ownership::Goal;
 pub use saved::{Origin, SavedPlan, SavedStep, step_differences};
 pub use steps::Step;
-pub use undo::History;
+pub use undo::{History, Restoration, Write, undo};
 
 use crate::access::{self, AccessDiff, CheckResult, CheckStatus, Graph, Item};
 use crate::model::{Desired, Kind, Labels};

@@ -1,4 +1,6 @@
-//! A plan kept for a later apply: what to plan again, and the steps that must come out of it.
+//! A plan kept for a later apply: what to plan again, and what must come out of it.
+
+use std::io;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -6,7 +8,9 @@ use serde_json::Value;
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
 use super::{Allow, Plan, Step};
-use crate::model::Desired;
+use crate::access::ApprovedGains;
+use crate::model::{BackendKind, Desired};
+use crate::stored::{self, StoredError};
 
 /// A plan saved by `rolecall plan --out`. It holds no secret.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -24,14 +28,20 @@ pub struct SavedPlan {
     pub origin: Origin,
     pub desired: Desired,
     pub steps: Vec<SavedStep>,
+    /// Who gains what. Absent from plans saved by version 0.1, which are held to their steps alone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gains: Option<ApprovedGains>,
 }
 
-/// The files behind an apply, in which a rollback looks for the guards as they are by then.
+/// The files behind a plan and how they were read, so that they can be read again later.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Origin {
     pub path: Option<String>,
     pub vars: Vec<(String, String)>,
+    /// The value of `--backend`, if it was given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backend: Option<BackendKind>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -62,9 +72,10 @@ impl SavedStep {
 }
 
 impl SavedPlan {
-    pub const FORMAT: &str = "rolecall-plan";
-    pub const VERSION: u32 = 1;
+    const FORMAT: &str = "rolecall-plan";
+    const VERSION: u32 = 1;
 
+    /// `target` is the name of the target that `plan` was made against.
     pub fn new(plan: &Plan, desired: Desired, origin: Origin, target: &str, allow: Allow) -> Self {
         Self {
             format: Self::FORMAT.to_owned(),
@@ -74,7 +85,21 @@ impl SavedPlan {
             origin,
             desired,
             steps: plan.steps.iter().map(SavedStep::from).collect(),
+            gains: Some(ApprovedGains::of(&plan.access)),
         }
+    }
+
+    /// The content of the file. Fails if it is too large to be read back.
+    pub fn to_bytes(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = serde_json::to_vec_pretty(self)?;
+        bytes.push(b'\n');
+        stored::check_size(bytes.len())?;
+        Ok(bytes)
+    }
+
+    /// Reads what [`Self::to_bytes`] gave, in this or an earlier version.
+    pub fn parse(text: &str) -> Result<Self, StoredError> {
+        stored::parse(text, Self::FORMAT, Self::VERSION)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{Job, Refused, Task};
 use crate::auth0::Address;
+use crate::model::BackendKind;
 
 /// What is known about who issued a target's token.
 #[derive(Clone, Copy)]
@@ -32,6 +33,22 @@ pub fn check_tenant(expected: Option<&str>, issuer: Issuer<'_>) -> Result<(), Re
         ),
     };
     Err(Refused::new(format!("the environment is for the tenant {expected}, but {actual}"), help))
+}
+
+/// A saved plan or a receipt (`file` says which) runs on the back end that it was made for. This
+/// refuses a command line that asks for the other.
+pub fn check_backend(
+    file: &str,
+    made_for: BackendKind,
+    asked: Option<BackendKind>,
+) -> Result<(), Refused> {
+    match asked.filter(|&asked| asked != made_for) {
+        Some(asked) => Err(Refused::new(
+            format!("the {file} is for another back end: {made_for}, not {asked}"),
+            format!("leave out --backend: a {file} holds its own"),
+        )),
+        None => Ok(()),
+    }
 }
 
 impl Job<'_> {

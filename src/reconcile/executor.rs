@@ -157,9 +157,10 @@ impl Run<'_> {
     }
 
     fn record(&mut self, event: Event) {
-        if let Err(error) = self.journal.append(&event) {
-            self.is_halted = true;
-            self.receipt_error.get_or_insert(error);
+        // A failed write can leave half a line, which a receipt survives only as its last.
+        if self.receipt_error.is_none() {
+            self.receipt_error = self.journal.append(&event).err();
+            self.is_halted |= self.receipt_error.is_some();
         }
     }
 }

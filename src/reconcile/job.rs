@@ -3,7 +3,7 @@
 use super::{Error, Receipt};
 use crate::backend::Connection;
 use crate::model::{Desired, State};
-use crate::plan::{Allow, Goal, Origin, Plan, SavedPlan};
+use crate::plan::{Allow, Goal, Origin, Plan, Restoration, SavedPlan, undo};
 
 /// One run of `apply` or `rollback`.
 pub struct Job<'a> {
@@ -27,18 +27,23 @@ pub enum Task<'a> {
 pub struct Planned {
     pub live: State,
     pub plan: Plan,
+    /// For a rollback, what the tenant must hold afterwards.
+    pub(super) restoration: Option<Restoration>,
 }
 
 impl Job<'_> {
     /// Reads the tenant and plans the task. Writes nothing.
     pub async fn plan(&self, connection: &Connection) -> Result<Planned, Error> {
         let live = connection.read().await?;
-        let goal = match self.task {
-            Task::ApplyFiles | Task::ApplySaved(_) => Goal::of_files(&live, self.rules)?,
-            Task::RollBack(receipt) => Goal::of_undo(&live, &receipt.history, self.rules)?,
+        let (goal, restoration) = match self.task {
+            Task::ApplyFiles | Task::ApplySaved(_) => (Goal::of_files(&live, self.rules)?, None),
+            Task::RollBack(receipt) => {
+                let (goal, restoration) = undo(&live, &receipt.history, self.rules)?;
+                (goal, Some(restoration))
+            }
         };
         let plan = Plan::new(&live, goal, self.rules, self.overrides())?;
-        Ok(Planned { live, plan })
+        Ok(Planned { live, plan, restoration })
     }
 
     /// A saved plan keeps the `--allow-*` flags that it was reviewed with.

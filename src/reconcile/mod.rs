@@ -10,6 +10,8 @@
 //! 6. `verify`: read the tenant again, and compare.
 
 mod binding;
+#[cfg(test)]
+mod damaged_file_tests;
 mod executor;
 mod job;
 mod receipt;
@@ -18,13 +20,13 @@ mod scopes;
 mod staleness;
 mod verify;
 
-pub use binding::{Issuer, check_tenant};
+pub use binding::{Issuer, check_backend, check_tenant};
 pub use executor::{Executor, StepResult};
 pub use job::{Job, Planned, Task};
 pub use receipt::{Journal, Receipt, receipts_folder};
 pub use refused::Refused;
 pub use scopes::check_scopes;
-pub use staleness::Approval;
+pub use staleness::{Approval, check_current};
 pub use verify::Verification;
 
 use crate::api;

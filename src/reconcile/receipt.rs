@@ -4,7 +4,7 @@
 //! current at a constant cost, and a kill can spoil only its last line.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Write as _};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Job, Planned};
 use crate::model::{Desired, Key, Link, Record, RecordId, State};
-use crate::plan::{Call, History, Origin, Step};
+use crate::plan::{Call, History, Origin, Step, Write};
 use crate::storage::{WORK_FOLDER, create_folder, create_whole};
 use crate::stored::{self, StoredError};
 
@@ -52,6 +52,7 @@ pub enum Event {
     },
 }
 
+/// Where receipts are saved, relative to the working folder.
 pub fn receipts_folder() -> PathBuf {
     Path::new(WORK_FOLDER).join("receipts")
 }
@@ -98,7 +99,8 @@ fn line(value: &impl Serialize) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// With them go their namesakes, so that a rollback never takes one for the other.
+/// The live records that the steps name. Other records of the same name are included, so that a
+/// rollback never takes one for the other.
 fn records_named(steps: &[Step], live: &State) -> Vec<Record> {
     let mut keys = FxHashSet::default();
     for Step { call, .. } in steps {
@@ -119,33 +121,37 @@ pub struct Receipt {
 }
 
 impl Receipt {
+    /// Reads a receipt. A last line that is cut short is left out, and any other damage is an error.
     pub fn parse(text: &str) -> Result<Self, StoredError> {
         let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
         // Only a receipt has a whole value on its first line.
         let whole = if first.trim() == "{" { text } else { first };
         let header: Header = stored::parse(whole, FORMAT, VERSION)?;
-        let mut happened = vec![false; header.calls.len()];
+        // For each call that was sent and not refused, whether it is known to be done.
+        let mut sent: Vec<Option<bool>> = vec![None; header.calls.len()];
         let mut ids = FxHashMap::<Key, RecordId>::default();
         for (at, line) in
             rest.split_inclusive('\n').enumerate().filter(|(_, line)| !line.trim().is_empty())
         {
             let damaged = || StoredError::Damaged(format!("line {} cannot be understood", at + 2));
-            let (step, may_have_happened, id) = match serde_json::from_str(line) {
-                Ok(Event::Started { step }) => (step, true, None),
-                Ok(Event::Done { step, id }) => (step, true, id),
-                Ok(Event::Refused { step }) => (step, false, None),
+            let (step, is_done, id) = match serde_json::from_str(line) {
+                Ok(Event::Started { step }) => (step, Some(false), None),
+                Ok(Event::Done { step, id }) => (step, Some(true), id),
+                Ok(Event::Refused { step }) => (step, None, None),
                 Err(_) if !line.ends_with('\n') => break,
                 Err(_) => return Err(damaged()),
             };
-            *happened.get_mut(step).ok_or_else(damaged)? = may_have_happened;
+            *sent.get_mut(step).ok_or_else(damaged)? = is_done;
             if let (Call::Create { record, .. }, Some(id)) = (&header.calls[step], id) {
                 ids.insert(record.key(), id);
             }
         }
-        let calls = header.calls.iter().zip(happened).filter(|&(_, happened)| happened);
-        let calls =
-            calls.map(|(call, _)| call.with_ids(|key| ids.get(&key).cloned().unwrap_or(key.id)));
-        let history = History { records: header.records, calls: calls.collect() };
+        let id_of = |key: Key| ids.get(&key).cloned().unwrap_or(key.id);
+        let write = |(call, is_done): (&Call, Option<bool>)| {
+            is_done.map(|is_done| Write::of(&call.with_ids(id_of), is_done))
+        };
+        let writes = header.calls.iter().zip(sent).filter_map(write).collect();
+        let history = History { records: header.records, writes };
         Ok(Self { target: header.target, origin: header.origin, rules: header.rules, history })
     }
 }

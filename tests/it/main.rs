@@ -13,6 +13,7 @@ mod manual;
 mod order;
 mod ownership;
 mod pipelines;
+mod recovery;
 mod report;
 mod review;
 mod rollback;

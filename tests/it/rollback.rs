@@ -1,9 +1,7 @@
 //! Undoing an apply from its receipt.
 
-use serde_json::json;
-
 use crate::order::{changing, with_groups};
-use crate::support::oracle::violation;
+use crate::recovery::kills::assert_safe;
 use crate::support::world::{World, seeds};
 use crate::support::{Project, Proxy, Server, repository};
 
@@ -21,14 +19,8 @@ fn random_applies_are_undone_exactly_and_without_excess() {
         let rollback = ["rollback", &project.receipts()[0], "--yes", "--allow-gap"];
         let run = project.run(&rollback).exits(0);
         assert_eq!(World::from_export(&proxy.server.export()), before);
-        let fault = violation(&applied, &proxy.log().states, &before.export(), &json!([]));
-        assert!(
-            fault
-                .as_ref()
-                .is_none_or(|it| it.starts_with("gap") && run.stdout.contains("briefly lost")),
-            "{fault:?}"
-        );
-        project.run(&rollback).exits(0).says("No changes");
+        assert_safe(&applied, &proxy.log().states, &before.export(), &run.stdout);
+        project.run(&rollback).exits(0).says("No changes").never_says("deleted after");
     }
 }
 

@@ -4,9 +4,9 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::order::{apply_safely, summaries, with_groups};
-use crate::support::oracle::violation;
+use crate::support::oracle::{self, violation};
 use crate::support::world::{World, guid, items, seeds};
-use crate::support::{Proxy, Server};
+use crate::support::{Project, Proxy, Server};
 
 /// The records of `with_groups`, with the ids 1 to 4, and these groups.
 fn tenant(groups: Value) -> Proxy {
@@ -206,10 +206,60 @@ fn spoil(state: &mut Value, rng: &mut Rng) {
     }
 }
 
+/// Rolls back, and asserts that the exit code tells the truth about the tenant.
+fn is_rolled_back(proxy: &Proxy, project: &Project, receipt: &str, start: &Value) -> bool {
+    let applied = proxy.server.export();
+    proxy.heal();
+    let run = project.run(&["rollback", receipt, "--yes", "--allow-gap"]);
+    let end = proxy.server.export();
+    assert_eq!(oracle::excesses(&applied, &proxy.log().states, &end), []);
+    match run.code {
+        Some(0) => {
+            for subject in oracle::subjects([start, &end]) {
+                assert_eq!(oracle::access(&end, &subject), oracle::access(start, &subject));
+            }
+            assert_eq!(by_names(&end), by_names(start), "{}", run.all());
+            return true;
+        }
+        Some(1) => {
+            assert_ne!(by_names(&end), by_names(start), "{}", run.all());
+            run.says("held back").says("Not restored:").never_says("verified");
+        }
+        _ => {
+            run.exits(3).says("refused by the guard");
+            assert_eq!(proxy.writes().len(), 0);
+        }
+    }
+    false
+}
+
+/// A line for each record and each link, without descriptions and without what a rollback leaves
+/// repaired: repeats, ids that lead nowhere, and groups nested in themselves.
+fn by_names(export: &Value) -> Vec<String> {
+    let all = || ["permissions", "roles", "groups"].into_iter().flat_map(|it| items(&export[it]));
+    let name = |record: &Value| format!("{} {}", record["applicationId"], record["name"]);
+    let mut lines = Vec::new();
+    for record in all() {
+        lines.push(name(record));
+        for list in ["permissions", "roles", "nested", "members", "users", "mappings"] {
+            let entries = items(&record[list]).iter().filter(|entry| **entry != record["_id"]);
+            let entries = entries.filter_map(|entry| match list {
+                "members" | "users" => Some(entry.to_string()),
+                "mappings" => Some(format!("{} {}", entry["connectionName"], entry["groupName"])),
+                _ => all().find(|it| it["_id"] == *entry).map(name),
+            });
+            let entries = std::collections::BTreeSet::from_iter(entries);
+            lines.extend(entries.iter().map(|entry| format!("{} {list} {entry}", name(record))));
+        }
+    }
+    lines.sort();
+    lines
+}
+
 #[test]
 fn random_untidy_tenants_converge_safely_or_are_refused_untouched() {
     let proxy = Proxy::watching(Server::empty());
-    let mut applied = 0;
+    let (mut applied, mut restored) = (0, 0);
     for seed in seeds(60) {
         println!("seed {seed}");
         let (before, after) = World::random_pair(seed);
@@ -233,10 +283,11 @@ fn random_untidy_tenants_converge_safely_or_are_refused_untouched() {
             None
         );
         applied += 1;
-        for receipt in project.receipts() {
-            let run = project.run(&["rollback", &receipt, "--yes", "--allow-gap"]);
-            assert!(matches!(run.code, Some(0 | 3)), "{}", run.all());
+        if let Some(receipt) = project.receipts().pop() {
+            restored += usize::from(is_rolled_back(&proxy, &project, &receipt, &start));
         }
     }
+    println!("{applied} were applied, and {restored} of them restored");
+    assert!(restored * 2 > applied);
     assert!(applied * 2 > seeds(60).count());
 }

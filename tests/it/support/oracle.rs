@@ -77,21 +77,53 @@ pub fn announced(entries: &Value, subject: &Value, direction: &str) -> Access {
     changes.map(|it| entry(it["kind"].as_str().unwrap(), &it["application"], &it["name"])).collect()
 }
 
-/// The first excess, or gap that `gaps` do not announce, in the states between two.
-pub fn violation(before: &Value, states: &[Value], after: &Value, gaps: &Value) -> Option<String> {
+/// Something that a subject wrongly has or lacks in one of the states between two.
+#[derive(Debug, PartialEq)]
+pub struct Fault {
+    pub subject: Value,
+    /// As in [`Access`].
+    pub item: String,
+    /// Counted from 1.
+    pub write: usize,
+}
+
+/// Every time that someone has what they have neither before nor after.
+pub fn excesses(before: &Value, states: &[Value], after: &Value) -> Vec<Fault> {
+    faults(before, states, after, |had, has, will_have| has - &(had | will_have))
+}
+
+/// Every time that someone lacks what they have both before and after.
+pub fn gaps(before: &Value, states: &[Value], after: &Value) -> Vec<Fault> {
+    faults(before, states, after, |had, has, will_have| &(had & will_have) - has)
+}
+
+fn faults(
+    before: &Value,
+    states: &[Value],
+    after: &Value,
+    wrong: fn(&Access, &Access, &Access) -> Access,
+) -> Vec<Fault> {
+    let mut faults = Vec::new();
     for subject in subjects([before, after]) {
         let (had, will_have) = (access(before, &subject), access(after, &subject));
-        let (allowed, required) =
-            (&had | &will_have, &(&had & &will_have) - &announced(gaps, &subject, "loses"));
-        for (number, state) in states.iter().enumerate() {
-            let has = access(state, &subject);
-            let excess = has.difference(&allowed).map(|it| format!("excess of {it}"));
-            if let Some(fault) =
-                excess.chain(required.difference(&has).map(|it| format!("gap in {it}"))).next()
-            {
-                return Some(format!("{fault} for {subject} after write {}", number + 1));
-            }
+        for (write, state) in (1..).zip(states) {
+            let items = wrong(&had, &access(state, &subject), &will_have).into_iter();
+            faults.extend(items.map(|item| Fault { subject: subject.clone(), item, write }));
         }
     }
-    None
+    faults
+}
+
+/// The first excess, and the first gap that the plan's `gaps` do not announce, if there is either.
+pub fn violation(
+    before: &Value,
+    states: &[Value],
+    after: &Value,
+    planned_gaps: &Value,
+) -> Option<String> {
+    let is_announced =
+        |gap: &Fault| announced(planned_gaps, &gap.subject, "loses").contains(&gap.item);
+    let excess = excesses(before, states, after).into_iter().next();
+    let gap = gaps(before, states, after).into_iter().find(|gap| !is_announced(gap));
+    (excess.is_some() || gap.is_some()).then(|| format!("excess: {excess:?}; gap: {gap:?}"))
 }

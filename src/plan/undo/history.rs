@@ -1,0 +1,74 @@
+//! What an apply did, in terms of records and links, whichever back end it wrote to.
+
+use crate::backend::Call;
+use crate::model::{Link, Record, RecordId};
+
+/// What a receipt knows of one apply.
+#[derive(Debug, Default)]
+pub struct History {
+    /// Every record that the calls name, and every other with such a name, as it was before them.
+    pub records: Vec<Record>,
+    /// The calls that were sent and not refused, in order, with the server's ids where known.
+    pub writes: Vec<Write>,
+}
+
+/// What one call changes if it takes effect.
+#[derive(Debug, Default)]
+pub struct Write {
+    /// False if no answer was recorded, so that all, some or none of it may have happened.
+    pub is_confirmed: bool,
+    pub created: Vec<Creation>,
+    pub updated: Vec<Update>,
+    pub deleted: Vec<Record>,
+    pub added: Vec<Link>,
+    pub removed: Vec<Link>,
+}
+
+#[derive(Debug)]
+pub struct Creation {
+    pub record: Record,
+    /// The permission that this one takes over from, in a rename by copying.
+    pub replaces: Option<RecordId>,
+}
+
+#[derive(Debug)]
+pub struct Update {
+    pub was: Record,
+    pub now: Record,
+}
+
+impl Write {
+    /// The only place where a rollback looks inside a call.
+    pub fn of(call: &Call, is_confirmed: bool) -> Self {
+        let (added, removed) = call.link_changes();
+        let mut write = Self { is_confirmed, added, removed, ..Self::default() };
+        match call.clone() {
+            Call::Create { record, replaces, .. } => {
+                write.created.push(Creation { record, replaces });
+            }
+            Call::Update { was, now, .. } => write.updated.push(Update { was, now }),
+            Call::Delete { record, .. } => write.deleted.push(record),
+            Call::Add { .. } | Call::Remove { .. } => {}
+        }
+        write
+    }
+}
+
+impl History {
+    pub(super) fn creations(&self) -> impl Iterator<Item = &Creation> {
+        self.writes.iter().flat_map(|write| &write.created)
+    }
+
+    pub(super) fn updates(&self) -> impl DoubleEndedIterator<Item = &Update> {
+        self.writes.iter().flat_map(|write| &write.updated)
+    }
+
+    pub(super) fn deletions(&self) -> impl Iterator<Item = &Record> {
+        self.writes.iter().flat_map(|write| &write.deleted)
+    }
+
+    /// Every link that a call adds or removes.
+    pub(super) fn links(&self) -> impl Iterator<Item = &Link> {
+        self.writes.iter().flat_map(|write| write.added.iter().chain(&write.removed))
+    }
+}

@@ -1,0 +1,54 @@
+//! A kill at every step of a random apply, and then a rollback.
+
+use serde_json::Value;
+
+use super::{LastCall, kill_apply_at, world};
+use crate::support::oracle::{self, Fault};
+use crate::support::world::{World, items, seeds};
+use crate::support::{Proxy, Server};
+
+#[test]
+fn after_a_kill_at_any_step_of_a_random_apply_a_rollback_restores_everybodys_access() {
+    let proxy = Proxy::watching(Server::empty());
+    let mut inside_gaps = 0;
+    for seed in seeds(4) {
+        let (before, after) = World::random_pair(seed);
+        let start = before.export();
+        proxy.reset(&start);
+        let project = proxy.project(&after.files());
+        let plan = project.run(&["plan", "--format", "json", "--allow-gap"]).exits(0).json();
+        project.run(&["apply", "--yes", "--allow-gap"]).exits(0);
+        let end = proxy.server.export();
+
+        for step in 0..items(&plan["steps"]).len() {
+            for call in [LastCall::Landed, LastCall::Lost] {
+                println!("seed {seed}, step {step}, {call:?}");
+                proxy.reset(&start);
+                let receipt = kill_apply_at(&proxy, &project, step, call);
+                let killed = [proxy.server.export()];
+                inside_gaps += usize::from(!oracle::gaps(&start, &killed, &end).is_empty());
+
+                let run = project.run(&["rollback", &receipt, "--yes", "--allow-gap"]).exits(0);
+                assert_safe(&killed[0], &proxy.log().states, &start, &run.stdout);
+                assert_eq!(world(&proxy), before);
+                run.never_says("verified all but").never_says("after the apply");
+            }
+        }
+    }
+    assert!(inside_gaps > 0, "no kill came inside a gap");
+}
+
+/// Asserts that a rollback gave no excess, and no gap but those that its `output` announced.
+#[track_caller]
+pub fn assert_safe(from: &Value, states: &[Value], to: &Value, output: &str) {
+    assert_eq!(oracle::excesses(from, states, to), []);
+    let section = output.split_once("Gaps: ").map_or("", |(_, rest)| rest);
+    let section = section.split("\n\n").next().unwrap_or_default();
+    let words: Vec<&str> = section.split([' ', ',', '\n', '/']).collect();
+    // A long list of gaps ends in "and 3 more", and then stands for any.
+    let is_announced = |gap: &Fault| {
+        words.contains(&gap.item.rsplit(' ').next().unwrap()) || words.contains(&"more")
+    };
+    let gaps = oracle::gaps(from, states, to);
+    assert_eq!(gaps.iter().find(|gap| !is_announced(gap)), None, "{output}");
+}

@@ -1,0 +1,58 @@
+//! Approvals that go stale, applies that stop halfway, and what a rollback makes of them.
+
+mod approval;
+pub mod kills;
+#[cfg(target_os = "linux")]
+mod limits;
+#[cfg(unix)]
+mod progress_bar;
+mod restoring;
+mod stopping;
+
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use crate::support::world::World;
+use crate::support::{Fault, Project, Proxy};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum LastCall {
+    Landed,
+    Lost,
+}
+
+/// Starts an apply, and kills it while it waits for the answer to the write with this number.
+/// Gives the receipt. The proxy must be watching.
+fn kill_apply_at(proxy: &Proxy, project: &Project, write: usize, call: LastCall) -> String {
+    let has_landed = call == LastCall::Landed;
+    proxy.heal();
+    proxy.fail_write(write, if has_landed { Fault::HangAfter } else { Fault::Hang });
+    let mut command = project.command(&["apply", "--yes", "--allow-gap"]);
+    let mut apply = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    wait_until(|| {
+        assert_eq!(apply.try_wait().unwrap(), None, "the apply ended before write {write}");
+        proxy.writes().len() > write && proxy.log().states.len() == write + usize::from(has_landed)
+    });
+    apply.kill().unwrap();
+    apply.wait().unwrap();
+    proxy.heal();
+    project.receipts().pop().unwrap()
+}
+
+fn wait_until(mut has_happened: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    while !has_happened() {
+        assert!(Instant::now() < deadline, "waited in vain");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// Changes the tenant as another team would, from files and a folder of its own.
+fn apply_elsewhere(proxy: &Proxy, yaml: &str) {
+    proxy.project(yaml).run(&["apply", "--yes", "--allow-removals"]).exits(0);
+    proxy.heal();
+}
+
+fn world(proxy: &Proxy) -> World {
+    World::from_export(&proxy.server.export())
+}
