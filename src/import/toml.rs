@@ -1,7 +1,7 @@
 //! A document as TOML.
 
 use super::document::{Entry, LINE_WIDTH, Node};
-use crate::text::literal::quoted;
+use crate::text::literal::{quoted, toml_key};
 
 pub fn write(sections: &[Entry], out: &mut String) {
     write_table("", sections, out);
@@ -15,11 +15,11 @@ fn write_table(path: &str, entries: &[Entry], out: &mut String) {
         *out += &format!("\n[{path}]\n");
     }
     for (name, node) in values {
-        let line = format!("{} = {}\n", key(name), inline(node));
+        let line = format!("{} = {}\n", toml_key(name), inline(node));
         match node {
             Node::Comment => *out += &format!("# {name}\n"),
             Node::List(items) if line.chars().count() > LINE_WIDTH + 1 => {
-                *out += &format!("{} = [\n", key(name));
+                *out += &format!("{} = [\n", toml_key(name));
                 out.extend(items.iter().map(|item| format!("  {},\n", inline(item))));
                 *out += "]\n";
             }
@@ -29,7 +29,7 @@ fn write_table(path: &str, entries: &[Entry], out: &mut String) {
     for (name, node) in tables {
         if let Node::Table(entries) = node {
             let dot = if path.is_empty() { "" } else { "." };
-            write_table(&format!("{path}{dot}{}", key(name)), entries, out);
+            write_table(&format!("{path}{dot}{}", toml_key(name)), entries, out);
         }
     }
 }
@@ -43,14 +43,9 @@ fn inline(node: &Node) -> String {
         }
         Node::Pairs(entries) | Node::Table(entries) if entries.is_empty() => "{}".to_owned(),
         Node::Pairs(entries) | Node::Table(entries) => {
-            let pair = |(name, node): &Entry| format!("{} = {}", key(name), inline(node));
+            let pair = |(name, node): &Entry| format!("{} = {}", toml_key(name), inline(node));
             format!("{{ {} }}", entries.iter().map(pair).collect::<Vec<_>>().join(", "))
         }
         Node::Comment => String::new(),
     }
-}
-
-fn key(name: &str) -> String {
-    let is_bare = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_');
-    if !name.is_empty() && name.bytes().all(is_bare) { name.to_owned() } else { quoted(name) }
 }

@@ -1,13 +1,7 @@
 //! A document as YAML.
 
 use super::document::{Entry, LINE_WIDTH, Node};
-use crate::text::literal::{needs_escape, quoted};
-
-/// What YAML 1.1 or 1.2 reads as something other than a string.
-const KEYWORDS: [&str; 17] = [
-    "y", "n", "yes", "no", "on", "off", "true", "false", "null", "~", "<<", "=", ".inf", "+.inf",
-    "-.inf", ".nan", "-",
-];
+use crate::text::literal::yaml_scalar;
 
 pub fn write(sections: &[Entry], out: &mut String) {
     for (at, section) in sections.iter().enumerate() {
@@ -20,7 +14,7 @@ pub fn write(sections: &[Entry], out: &mut String) {
 
 fn write_entry((key, node): &Entry, depth: usize, out: &mut String) {
     let indent = "  ".repeat(depth);
-    let start = format!("{indent}{}:", scalar(key, false));
+    let start = format!("{indent}{}:", yaml_scalar(key, false));
     match node {
         Node::Comment => *out += &format!("{indent}# {key}\n"),
         Node::Table(entries) if !entries.is_empty() => {
@@ -56,61 +50,16 @@ fn is_block((_, node): &Entry) -> bool {
 fn inline(node: &Node, in_brackets: bool) -> String {
     match node {
         Node::Literal(literal) => (*literal).to_owned(),
-        Node::Text(text) => scalar(text, in_brackets),
+        Node::Text(text) => yaml_scalar(text, in_brackets),
         Node::List(items) => {
             let items: Vec<String> = items.iter().map(|item| inline(item, true)).collect();
             format!("[{}]", items.join(", "))
         }
         Node::Pairs(entries) | Node::Table(entries) => {
             let pair =
-                |(key, node): &Entry| format!("{}: {}", scalar(key, true), inline(node, true));
+                |(key, node): &Entry| format!("{}: {}", yaml_scalar(key, true), inline(node, true));
             format!("{{{}}}", entries.iter().map(pair).collect::<Vec<_>>().join(", "))
         }
         Node::Comment => String::new(),
-    }
-}
-
-/// Quotes whatever any YAML tool would misread, since editors check these files too.
-fn scalar(text: &str, in_brackets: bool) -> String {
-    let is_syntax = text.is_empty()
-        || text.starts_with(|first| " ?:,[]{}#&*!|>'\"%@`".contains(first))
-        || text.starts_with("- ")
-        || text.ends_with([' ', ':'])
-        || text.contains(": ")
-        || text.contains(" #")
-        || text.contains(needs_escape)
-        || (in_brackets && (text.contains([',', '[', ']', '{', '}', '?']) || text.ends_with(" -")));
-    let is_keyword = KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(text));
-    if is_syntax || is_keyword || is_number_or_date(text) { quoted(text) } else { text.to_owned() }
-}
-
-fn is_number_or_date(text: &str) -> bool {
-    let digits = text.strip_prefix(['+', '-']).unwrap_or(text).replace('_', "");
-    let is_made_of = |others: &str| {
-        digits.chars().all(|character| character.is_ascii_digit() || others.contains(character))
-    };
-    let is_date = text.as_bytes().get(4) == Some(&b'-') && is_made_of("-:.+ TtZ");
-    let has_radix = ["0x", "0o", "0b"].iter().any(|radix| digits.starts_with(radix));
-    digits.starts_with(|first: char| first.is_ascii_digit() || first == '.')
-        && (digits.parse::<f64>().is_ok()
-            || is_made_of(":.")
-            || is_date
-            || (has_radix && is_made_of("xoabcdefABCDEF")))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_what_would_be_misread_is_quoted() {
-        let misread = ["No", "007", "1.10", "1e3", "0x1F", "1_000", "12:30", "2024-01-31", "<<"];
-        for text in misread.into_iter().chain(["a: b", "a #b", " a", "a:", "*a", "- a", "a\tb"]) {
-            assert_eq!(scalar(text, false), quoted(text));
-        }
-        for text in ["read:x", "auth0|1", "a/b", "2fa", "C#", "it's", "東京", "a, b", "nobody"] {
-            assert_eq!(scalar(text, false), text);
-        }
-        assert_eq!(scalar("a, b", true), "\"a, b\"");
     }
 }
