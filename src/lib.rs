@@ -13,6 +13,7 @@ mod backend;
 mod cli;
 mod config;
 mod doctor;
+mod edit;
 mod export;
 mod import;
 mod init;
