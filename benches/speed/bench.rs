@@ -87,6 +87,16 @@ impl Bench {
         Cost { time: Duration::from_secs_f64(numbers[0]), megabytes: numbers[1] }
     }
 
+    /// Runs a command that edits `rolecall.yaml`, and puts the file back.
+    pub fn edit(&self, args: &[&str]) -> Cost {
+        let file = self.path("rolecall.yaml");
+        let before = fs::read(&file).unwrap();
+        let cost = self.once(args);
+        assert!(fs::read(&file).unwrap() != before, "{args:?} changed nothing");
+        fs::write(file, before).unwrap();
+        cost
+    }
+
     /// The standard error of the last run.
     pub fn log(&self) -> String {
         fs::read_to_string(self.path("log")).unwrap()

@@ -1,4 +1,4 @@
-//! The figures of docs/performance.md. `cargo bench -- plan growth apply` runs the named tables.
+//! The figures of docs/performance.md. `cargo bench -- plan growth apply edit` runs the named tables.
 
 mod bench;
 mod tenant;
@@ -18,7 +18,7 @@ fn main() -> std::io::Result<()> {
     if args.first().is_some_and(|first| first == MEASURE) {
         return bench::measure(args.into_iter().skip(1));
     }
-    let tables = [("plan", plans as fn()), ("growth", growth), ("apply", applies)];
+    let tables = [("plan", plans as fn()), ("growth", growth), ("apply", applies), ("edit", edits)];
     let is_named = |name: &str| args.iter().any(|arg| arg == name);
     let wants_all = !tables.iter().any(|(name, _)| is_named(name));
     for (_, table) in tables.iter().filter(|(name, _)| wants_all || is_named(name)) {
@@ -130,5 +130,26 @@ fn applies() {
                 time.as_secs_f64()
             );
         }
+    }
+}
+
+/// Each edit is written, to a fresh copy of the file.
+fn edits() {
+    println!("| Edit, with 30,000 users | Time | Target | Memory |");
+    println!("|---|---|---|---|");
+    let (tenant, mut bench) = (Tenant::full(10), Bench::new());
+    let export = tenant.export();
+    let group = export["groups"][0]["name"].as_str().unwrap();
+    bench.declare(&export);
+    bench.serve(&tenant.changed(0.01).export(), Duration::ZERO);
+    let cases: [(&str, &[&str], u64); 2] = [
+        ("`grant`", &["grant", "auth0|newcomer", group, "--until", "8h"], 2),
+        ("`pull`, with 1% of links changed", &["pull"], 5),
+    ];
+    for (name, command, seconds) in cases {
+        let [cost] = medians([&|| bench.edit(command)]);
+        let verdict = if cost.time < Duration::from_secs(seconds) { "met" } else { "MISSED" };
+        let time = milliseconds(cost.time);
+        println!("| {name} | {time} | under {seconds} s: {verdict} | {:.0} MB |", cost.megabytes);
     }
 }

@@ -117,6 +117,17 @@ impl Reader {
         self.get(&format!("/users?per_page={USERS_PER_PAGE}&page={page}"), "read:users").await
     }
 
+    /// The users who have an email address, in any letter case. Several may share one.
+    pub(crate) async fn users_with_email(&self, email: &str) -> Result<Vec<User>, Error> {
+        let phrase = email.replace('\\', r"\\").replace('"', r#"\""#);
+        let query = crate::text::path_segment(&format!("email:\"{phrase}\""));
+        let path = format!("/users?per_page={USERS_PER_PAGE}&q={query}");
+        let mut users = self.get::<Page<User>>(&path, "read:users").await?.items;
+        // The search is not exact, and a near miss must never get the access.
+        users.retain(|user| user.email.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(email)));
+        Ok(users)
+    }
+
     /// One user.
     pub async fn user(&self, id: &UserId) -> Result<User, Error> {
         self.of_user(id, "", "read:users").await

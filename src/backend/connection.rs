@@ -109,6 +109,23 @@ impl Connection {
         }
     }
 
+    /// The users who have an email address. Several may share one.
+    pub async fn users_with_email(&self, email: &str) -> Result<Vec<api::User>, api::Error> {
+        match self {
+            Self::Extension(client) => client.reader().users_with_email(email).await,
+            Self::Core(client) => {
+                // Core compares letter case, and stores most addresses in lower case.
+                let (mut users, lower) =
+                    (client.users_by_email(email).await?, email.to_lowercase());
+                if lower != email {
+                    let more = client.users_by_email(&lower).await?.into_iter();
+                    users.extend(more.filter(|user| !users.contains(user)).collect::<Vec<_>>());
+                }
+                Ok(users)
+            }
+        }
+    }
+
     /// Makes a call take effect exactly once. Gives the id of the record that it creates.
     pub async fn write(&self, call: &Call) -> Result<Option<RecordId>, WriteError> {
         match self {

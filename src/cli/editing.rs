@@ -52,15 +52,17 @@ impl EditArgs {
             return Err(Failure::new("reading the tenant needs an environment")
                 .help(format!("choose one with --env: {names}")));
         }
-        let target = self.target.connect().await?;
+        let target = self.target.connect(&desired).await?;
         target.check_tenant(desired.tenant.as_deref())?;
-        let state = target.client.reader().tenant().await?.into();
+        let state = target.connection.read().await?;
         Ok(Tenant { target, state })
     }
 
     /// Whether the variables name a tenant, and it is clear which environment that is.
     pub async fn has_tenant(&self, draft: &Draft) -> bool {
-        draft.chosen() == [self.files.environment.clone()] && self.target.open().await.is_ok()
+        let environment = &self.files.environment;
+        draft.chosen() == [environment.clone()]
+            && self.target.open(&draft.before(environment)).await.is_ok()
     }
 
     /// Writes the changed files, unless this is a dry run. If one cannot be written, those before it
@@ -90,15 +92,18 @@ impl EditArgs {
 impl Tenant {
     /// The one user who has an email address.
     pub async fn user_with_email(&self, email: &str) -> Result<UserId, Failure> {
-        let users = self.target.client.reader().users_with_email(email).await?;
+        let users = self.target.connection.users_with_email(email).await?;
         match &users[..] {
             [user] => Ok(user.id.clone()),
             [] => Err(Failure::new(format!("no user of the tenant has the address {email}"))
                 .help("a user exists only after signing up or logging in once; or give an id")),
             _ => {
                 let ids = shortened(users.iter().map(|user| user.id.as_str()), 10);
-                Err(Failure::new(format!("{} have the address {email}", count(users.len(), "user")))
-                    .help(format!("give one of their ids: {ids}")))
+                Err(Failure::new(format!(
+                    "{} have the address {email}",
+                    count(users.len(), "user")
+                ))
+                .help(format!("give one of their ids: {ids}")))
             }
         }
     }
@@ -135,7 +140,8 @@ pub fn show(draft: &mut Draft) -> Result<Vec<Environment>, Failure> {
     let environments = draft.changed_environments()?;
     let files = draft.changed_files();
     for file in &files {
-        let [before, after] = [file.before, file.after].map(|it| config::decode(it).unwrap_or_default());
+        let [before, after] =
+            [file.before, file.after].map(|it| config::decode(it).unwrap_or_default());
         output::print(&file_diff::render(file.name, &before, &after))?;
     }
     for name in draft.unloadable().filter(|_| !files.is_empty()) {

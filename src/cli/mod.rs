@@ -6,9 +6,11 @@ mod completions;
 mod destination;
 mod diff;
 mod doctor;
+mod editing;
 mod export;
 mod files;
 mod git;
+mod grant;
 mod import;
 mod init;
 mod outcome;
@@ -16,9 +18,11 @@ mod output;
 mod plan;
 mod progress;
 mod progress_bar;
+mod pull;
 mod reconcile;
 mod report;
 mod review;
+mod revoke;
 mod rollback;
 mod sandbox;
 mod schema;
@@ -67,6 +71,9 @@ enum Command {
     #[command(mut_arg("at", files::real_clock_only))]
     Rollback(rollback::Args),
     Diff(diff::Args),
+    Grant(grant::Args),
+    Revoke(revoke::Args),
+    Pull(pull::Args),
     Access(access::Args),
     WhoCan(who_can::Args),
     Report(report::Args),
@@ -113,6 +120,9 @@ async fn run(command: Command) -> Outcome {
         Command::Apply(args) => apply::run(args).await,
         Command::Rollback(args) => rollback::run(args).await,
         Command::Diff(args) => diff::run(args),
+        Command::Grant(args) => grant::run(args).await,
+        Command::Revoke(args) => revoke::run(args).await,
+        Command::Pull(args) => pull::run(args).await,
         Command::Access(args) => access::run(args).await,
         Command::WhoCan(args) => who_can::run(args).await,
         Command::Report(args) => report::run(args).await,

@@ -1,9 +1,11 @@
 //! `rolecall pull`
 
 use std::io;
+use std::path::Path;
+use std::process::Command;
 
 use super::editing::{self, ALLOW_ALL, EditArgs};
-use super::{Exit, Failure, Outcome, git, output};
+use super::{Exit, Failure, Outcome, output};
 use crate::edit::{self, Draft, Environment, Pulled};
 use crate::plan::{Goal, Plan};
 use crate::render::plan_text;
@@ -55,13 +57,22 @@ fn warn_of_side_effects(draft: &Draft, environment: &Environment, changed: &[Env
     for other in changed.iter().filter(|it| *it != environment).flatten() {
         output::warning(&format!("this edit changes the environment {other} too"));
     }
-    for file in draft.changed_files().iter().filter(|it| git::is_uncommitted(it.name.as_ref())) {
+    for file in draft.changed_files().iter().filter(|it| is_uncommitted(it.name.as_ref())) {
         output::warning(&format!(
             "{} has uncommitted changes, which this edit may overwrite; the diff shows each line \
              that goes",
             file.name
         ));
     }
+}
+
+/// Whether git sees changes in the file. Without git, or outside a repository, it sees none.
+fn is_uncommitted(file: &Path) -> bool {
+    let Ok(file) = file.canonicalize() else { return false };
+    let Some((folder, name)) = file.parent().zip(file.file_name()) else { return false };
+    let mut git = Command::new("git");
+    git.args(["--literal-pathspecs", "--no-optional-locks", "status", "--porcelain", "--"]);
+    git.arg(name).current_dir(folder).output().is_ok_and(|status| !status.stdout.is_empty())
 }
 
 /// Says what a plan would still change, and why. Expired access is not a failure: it is left on purpose.
@@ -80,7 +91,9 @@ fn show_what_is_left(pulled: &Pulled, plan: &Plan, is_everything: bool) -> Resul
     }
     text += &match (plan.has_changes(), is_everything) {
         (false, _) => "\nThe files say what the tenant holds: `plan` has no changes.\n".to_owned(),
-        (true, false) => format!("\n`plan` still changes {}.\n", count(plan.changes.len(), "record")),
+        (true, false) => {
+            format!("\n`plan` still changes {}.\n", count(plan.changes.len(), "record"))
+        }
         (true, true) => {
             let changes = plan_text::render_changes(plan, output::width(&io::stdout()));
             format!("\nAn apply would still make these changes\n{changes}")

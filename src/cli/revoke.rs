@@ -49,7 +49,9 @@ pub async fn run(args: Args) -> Outcome {
         || (args.everywhere && args.edit.has_tenant(&draft).await);
     let tenant = if reads_tenant { Some(args.edit.read_tenant(&draft).await?) } else { None };
     let user = match tenant.as_ref().filter(|_| is_email) {
-        Some(tenant) => desired.labels().user(&tenant.user_with_email(&args.user).await?).to_owned(),
+        Some(tenant) => {
+            desired.labels().user(&tenant.user_with_email(&args.user).await?).to_owned()
+        }
         None => args.user,
     };
 
@@ -62,7 +64,8 @@ pub async fn run(args: Args) -> Outcome {
     }
     let environments = editing::show(&mut draft)?;
     let kept = revocation.kept.iter().filter(|(_, kept)| !kept.is_empty());
-    let kept: Vec<_> = kept.map(|(environment, kept)| (environment, kept_text(&user, kept))).collect();
+    let kept: Vec<_> =
+        kept.map(|(environment, kept)| (environment, kept_text(&user, kept))).collect();
     editing::print_by_environment(&kept)?;
     revocation.warnings.iter().for_each(|warning| output::warning(warning));
 

@@ -116,11 +116,15 @@ impl Outline {
             let held = held.map(|it| name(Kind::Permission, Some(&it.application), &it.name));
             records.insert(
                 name(Kind::Role, role.application, role.name),
-                Declaration { held: held.collect(), ..Declaration::new(role.description, role.users) },
+                Declaration {
+                    held: held.collect(),
+                    ..Declaration::new(role.description, role.users)
+                },
             );
         }
         for group in &desired.groups {
-            let roles = group.roles.iter().map(|it| name(Kind::Role, it.application.as_ref(), &it.name));
+            let roles =
+                group.roles.iter().map(|it| name(Kind::Role, it.application.as_ref(), &it.name));
             let nested = group.nested.iter().map(|nested| name(Kind::Group, None, nested));
             let declaration = Declaration {
                 held: roles.chain(nested).collect(),
@@ -160,7 +164,8 @@ impl Outline {
         for (owner, declaration) in &self.records {
             for held in &declaration.held {
                 // A nested group's members are members of the group that nests it.
-                let (from, to) = if held.kind == Kind::Group { (held, owner) } else { (owner, held) };
+                let (from, to) =
+                    if held.kind == Kind::Group { (held, owner) } else { (owner, held) };
                 flow.onwards.entry(from).or_default().push(to);
                 flow.backwards.entry(to).or_default().push(from);
             }

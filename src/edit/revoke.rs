@@ -56,9 +56,13 @@ pub fn revoke(
     let live = live.map(|live| LiveLists::of(live, &first, user)).transpose()?;
     let is_known = first.people.contains_key(user) || user.contains('|') || {
         let is_listed = |it: &Environment| {
-            Outline::of(&draft.before(it)).records.values().any(|it| it.users.contains_key(&user.into()))
+            Outline::of(&draft.before(it))
+                .records
+                .values()
+                .any(|it| it.users.contains_key(&user.into()))
         };
-        environments.iter().any(is_listed) || live.as_ref().is_some_and(|it| !it.declared.is_empty())
+        environments.iter().any(is_listed)
+            || live.as_ref().is_some_and(|it| !it.declared.is_empty())
     };
     if !is_known {
         return Err(target::unknown_user(user, first.people.keys()));
@@ -178,12 +182,14 @@ impl Step<'_> {
         }
         if let Some(LiveLists { others, .. }) = self.live.filter(|live| !live.others.is_empty()) {
             let others = shortened(others, MOST_NAMED);
-            warnings.push(format!("{user} stays in records that the files do not declare: {others}"));
+            warnings
+                .push(format!("{user} stays in records that the files do not declare: {others}"));
         }
         let is_unread = |record: &RecordName| {
             outline.is_managed_elsewhere(record) && !outline.records[record].users.contains_key(&id)
         };
-        let unread: Vec<_> = givers.filter(|(it, _)| is_unread(it)).map(|(it, _)| it.reference()).collect();
+        let unread: Vec<_> =
+            givers.filter(|(it, _)| is_unread(it)).map(|(it, _)| it.reference()).collect();
         if self.live.is_none() && !unread.is_empty() {
             warnings.push(format!(
                 "{user} may be in {} managed elsewhere, which --live would read: {}",
@@ -200,8 +206,11 @@ impl Step<'_> {
                 };
                 givers.iter().any(|it| is_unread(it)) && !givers.iter().any(excludes)
             };
-            let roles = taken.iter().filter(|it| it.kind == Kind::Role && outline.records.contains_key(it));
-            for role in roles.filter(is_only_added_to).filter(|_| !outline.is_managed_elsewhere(target)) {
+            let roles =
+                taken.iter().filter(|it| it.kind == Kind::Role && outline.records.contains_key(it));
+            for role in
+                roles.filter(is_only_added_to).filter(|_| !outline.is_managed_elsewhere(target))
+            {
                 warnings.push(format!(
                     "a list that is managed elsewhere also gives {role}, so on Core only an \
                      `exclude` there takes it from {user}"
@@ -243,7 +252,10 @@ fn stays_in(record: &RecordName, user: &UserId, outline: &Outline) -> bool {
 
 /// The files' lists that may account for the live ones. Core has no groups, so there a role that
 /// the user holds may have come through any group that gives it.
-fn lists_behind<'a>(live: &'a BTreeSet<RecordName>, outline: &'a Outline) -> BTreeSet<&'a RecordName> {
+fn lists_behind<'a>(
+    live: &'a BTreeSet<RecordName>,
+    outline: &'a Outline,
+) -> BTreeSet<&'a RecordName> {
     if outline.backend == BackendKind::Extension {
         return live.iter().collect();
     }

@@ -26,7 +26,8 @@ pub fn find(draft: &Draft, name: &str) -> Result<RecordName, EditError> {
         [] => {
             let references: Vec<String> = records.iter().map(RecordName::reference).collect();
             let same_name = records.iter().find(|it| it.name == name).map(RecordName::reference);
-            let near = same_name.as_deref().or_else(|| nearest(name, references.iter().map(|it| &**it)));
+            let near =
+                same_name.as_deref().or_else(|| nearest(name, references.iter().map(|it| &**it)));
             let help = match near {
                 Some(near) => format!("did you mean {near}?"),
                 None => "give a group's name, or a role as ALIAS/NAME".to_owned(),
@@ -49,7 +50,9 @@ pub fn reach(draft: &Draft) -> Reach {
 pub fn unknown_user<'a>(name: &str, people: impl IntoIterator<Item = &'a String>) -> EditError {
     let help = match nearest(name, people.into_iter().map(String::as_str)) {
         Some(near) => format!("did you mean {near}?"),
-        None => "give a name from `people`, an email address, or an id such as auth0|64f1c0de".into(),
+        None => {
+            "give a name from `people`, an email address, or an id such as auth0|64f1c0de".into()
+        }
     };
     EditError::request(format!("{name} is not in `people`, and is unlike a user id"), help)
 }

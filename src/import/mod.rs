@@ -15,4 +15,5 @@ mod yaml;
 pub use describe::{Description, Options, describe};
 pub use export_file::{MOST_EXPORT_BYTES, read_export};
 pub use files::{File, Format, SCHEMA, folder, single_file, verify};
+pub use naming::slug;
 pub use notes::{Flaw, Note};

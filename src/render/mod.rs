@@ -2,6 +2,7 @@
 
 pub mod access;
 pub mod diagnostics;
+pub mod file_diff;
 pub mod json;
 mod markdown_text;
 pub mod plan_markdown;

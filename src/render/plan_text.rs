@@ -47,6 +47,14 @@ pub fn render(plan: &Plan, calls: Calls, width: Option<usize>) -> String {
     page.text
 }
 
+/// Who gains and loses what, alone, for a command that edits the files.
+pub fn render_access(plan: &Plan, width: Option<usize>) -> String {
+    let mut page = Page { text: String::new(), width };
+    page.access(plan);
+    page.paragraph(&wording::people_affected(plan));
+    page.text
+}
+
 /// The changes alone, for saying what still differs.
 pub fn render_changes(plan: &Plan, width: Option<usize>) -> String {
     let mut page = Page { text: String::new(), width };

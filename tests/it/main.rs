@@ -5,6 +5,7 @@ mod api;
 mod apply;
 mod diff;
 mod doctor;
+mod edit;
 mod export;
 mod faults;
 mod guards;

@@ -46,7 +46,8 @@ impl Printer<'_> {
             return;
         }
         let slot = |node: &&Node| node.source.as_ref().map(|source| Slot::of(source, text));
-        let (Some(first), Some(last)) = (nodes.iter().find_map(slot), nodes.iter().rev().find_map(slot))
+        let (Some(first), Some(last)) =
+            (nodes.iter().find_map(slot), nodes.iter().rev().find_map(slot))
         else {
             return self.fill_empty_brackets(source, &nodes);
         };
@@ -112,7 +113,8 @@ impl Printer<'_> {
     /// Deletes each run of removed items that stand side by side, with their commas.
     fn delete_removed(&mut self, nodes: &[&Node], becomes_empty: bool) {
         let text = self.text;
-        let old = nodes.iter().filter_map(|it| Some((Slot::of(it.source.as_ref()?, text), it.status)));
+        let old =
+            nodes.iter().filter_map(|it| Some((Slot::of(it.source.as_ref()?, text), it.status)));
         let mut old = old.peekable();
         let mut end_of_kept = None;
         while let Some((mut run, status)) = old.next() {
@@ -133,8 +135,10 @@ impl Printer<'_> {
                 self.delete(before..run.end());
             } else if text[after..].starts_with('#') || (is_last && !becomes_empty) {
                 self.delete(run.start..run.end());
-            } else if self.syntax == Syntax::Toml && text[before..].starts_with(' ')
-                && text[..before].ends_with('{') && text[after..].starts_with('}')
+            } else if self.syntax == Syntax::Toml
+                && text[before..].starts_with(' ')
+                && text[..before].ends_with('{')
+                && text[after..].starts_with('}')
             {
                 self.delete(before..after);
             } else {

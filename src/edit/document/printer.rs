@@ -64,7 +64,8 @@ impl<'a> Printer<'a> {
 
     /// Deletes whole lines, and the empty line above them if another would follow it.
     pub fn delete_lines(&mut self, range: Range<usize>) {
-        let (start, end) = (line_start(self.text, range.start), next_line_start(self.text, range.end));
+        let (start, end) =
+            (line_start(self.text, range.start), next_line_start(self.text, range.end));
         let is_between_gaps = self.text[..start].ends_with("\n\n")
             && (end == self.text.len() || self.text[end..].starts_with('\n'));
         self.delete(start - usize::from(is_between_gaps)..end);

@@ -20,19 +20,19 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// A table outside braces. Its range covers its header and its own `key = value` lines.
     fn table(&self, table: &Table, layout: Layout) -> Option<Node> {
-        let entries = table.iter().map(|(key, item)| {
-            Some(Node { key: Some(key.to_owned()), ..self.entry(item)? })
-        });
+        let entries = table
+            .iter()
+            .map(|(key, item)| Some(Node { key: Some(key.to_owned()), ..self.entry(item)? }));
         let mut entries: Vec<Node> = entries.collect::<Option<_>>()?;
         entries.sort_by_key(|entry| entry.source.as_ref().map(|source| source.start));
         let start = match layout {
             Layout::Lines => table.span().unwrap_or_default().start,
             _ => entries.first()?.source.as_ref()?.start,
         };
-        let is_own = |entry: &&Node| {
-            !matches!(entry.value.layout(), Some(Layout::Lines | Layout::Implied))
-        };
-        let ends = entries.iter().filter(is_own).filter_map(|it| Some(it.source.as_ref()?.value.end));
+        let is_own =
+            |entry: &&Node| !matches!(entry.value.layout(), Some(Layout::Lines | Layout::Implied));
+        let ends =
+            entries.iter().filter(is_own).filter_map(|it| Some(it.source.as_ref()?.value.end));
         let end = ends.max().unwrap_or(start);
         Some(at(start..end, Value::Table(layout, entries)))
     }

@@ -20,8 +20,7 @@ pub fn read(text: &str) -> Result<Node, String> {
         }
         events.push((event, span.byte_range().unwrap_or_default()));
     }
-    let is_before_root =
-        |(event, _): &(Event<'_>, _)| !matches!(event, Event::MappingStart { .. });
+    let is_before_root = |(event, _): &(Event<'_>, _)| !matches!(event, Event::MappingStart { .. });
     events.drain(..events.iter().take_while(|event| is_before_root(event)).count());
     let events = events.into_iter().peekable();
     let mut reader = Reader { text, events, aliased, anchors: FxHashMap::default() };

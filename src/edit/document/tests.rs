@@ -2,7 +2,11 @@ use super::*;
 
 type Edit = fn(&mut Node) -> Result<(), Obstacle>;
 
-fn edited_bytes(name: &str, bytes: &[u8], edit: impl Fn(&mut Node) -> Result<(), Obstacle>) -> Vec<u8> {
+fn edited_bytes(
+    name: &str,
+    bytes: &[u8],
+    edit: impl Fn(&mut Node) -> Result<(), Obstacle>,
+) -> Vec<u8> {
     let mut document = Document::open(name, bytes).unwrap();
     edit(&mut document.root).unwrap();
     let printed = document.print();
@@ -20,7 +24,9 @@ fn add(name: &str) -> impl Fn(&mut Node) -> Result<(), Obstacle> {
 fn remove(names: &[&str]) -> impl Fn(&mut Node) -> Result<(), Obstacle> {
     move |root| {
         let items = root.get_mut("m")?.children_mut()?;
-        items.filter(|it| it.text().is_some_and(|it| names.contains(&it))).try_for_each(Node::remove)
+        items
+            .filter(|it| it.text().is_some_and(|it| names.contains(&it)))
+            .try_for_each(Node::remove)
     }
 }
 
@@ -80,7 +86,8 @@ fn encoding_and_byte_order_marks_stay() {
 
 #[test]
 fn a_key_is_added_to_a_table_in_any_layout_and_removed_again() {
-    let add: Edit = |root| root.get_mut("g")?.get_mut("a")?.set("m", Value::list([Value::text("x")]));
+    let add: Edit =
+        |root| root.get_mut("g")?.get_mut("a")?.set("m", Value::list([Value::text("x")]));
     let remove: Edit = |root| root.get_mut("g")?.get_mut("a")?.remove_key("m");
     for (file, before, after) in [
         ("f.yaml", "g:\n    a: # why\n    b:\n", "g:\n    a: # why\n        m: [x]\n    b:\n"),
@@ -134,7 +141,8 @@ fn a_record_is_added_and_removed_whole() {
 
 #[test]
 fn a_toml_list_of_tables_gains_and_loses_sections() {
-    let add: Edit = |root| root.get_mut("m")?.add_items(vec![Value::pairs([("x", Value::text("b"))])]);
+    let add: Edit =
+        |root| root.get_mut("m")?.add_items(vec![Value::pairs([("x", Value::text("b"))])]);
     assert_eq!(edited("f.toml", "[[m]]\nx = 'a'\n", add), "[[m]]\nx = 'a'\n\n[[m]]\nx = \"b\"\n");
     let clear: Edit = |root| root.get_mut("m")?.children_mut()?.try_for_each(Node::remove);
     assert_eq!(edited("f.toml", "v = 1\n\n[[m]]\nx = 'a'\n", clear), "v = 1\nm = []\n");

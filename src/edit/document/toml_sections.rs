@@ -92,7 +92,8 @@ impl Printer<'_> {
             walk.path.pop();
         }
         if !without_header.is_empty() {
-            let section = format!("\n[{}]\n{}", toml_path(&walk.path), toml_statements(without_header));
+            let section =
+                format!("\n[{}]\n{}", toml_path(&walk.path), toml_statements(without_header));
             walk.sections.push((end, section));
         }
     }

@@ -9,7 +9,8 @@ use super::tree::{Layout, Node, Sharing, Source, Status, Value};
 pub fn indentation_step(text: &str, root: &Node) -> String {
     let depth = |node: &Node| Some(indentation(text, node.source.as_ref()?.start).len());
     let blocks = root.children().filter(|it| matches!(it.value, Value::Table(Layout::Lines, _)));
-    let mut steps = blocks.filter_map(|it| depth(it.value.nodes().first()?)?.checked_sub(depth(it)?));
+    let mut steps =
+        blocks.filter_map(|it| depth(it.value.nodes().first()?)?.checked_sub(depth(it)?));
     " ".repeat(steps.find(|&step| step > 0).unwrap_or(2))
 }
 

@@ -25,13 +25,21 @@ impl Editor {
 
     pub fn add_mapping(&mut self, group: &RecordName, mapping: &IdpGroup) -> Result<(), Blocked> {
         let parts = [("connection", &mapping.connection), ("group", &mapping.group)];
-        self.add_item(group, "mappings", Value::pairs(parts.map(|(key, it)| (key, text_value(it)))))?;
+        self.add_item(
+            group,
+            "mappings",
+            Value::pairs(parts.map(|(key, it)| (key, text_value(it)))),
+        )?;
         self.declaration(group).mappings.insert(mapping.clone());
         Ok(())
     }
 
     /// A connection is often a variable. Its entry is still the one meant if it alone names the group.
-    pub fn remove_mapping(&mut self, group: &RecordName, mapping: &IdpGroup) -> Result<(), Blocked> {
+    pub fn remove_mapping(
+        &mut self,
+        group: &RecordName,
+        mapping: &IdpGroup,
+    ) -> Result<(), Blocked> {
         let has = |item: &Node, key, value: &str| {
             item.get(key).and_then(literal).is_some_and(|text| text == value)
         };
@@ -108,7 +116,8 @@ pub fn remove_items<K: Ord + Clone>(
     let mut pending = vec![list];
     while let Some(list) = pending.pop() {
         if let Some(obstacle) = list.children_mut().err() {
-            failures.extend(items(list).into_iter().filter_map(find).map(|it| (it, obstacle.clone())));
+            failures
+                .extend(items(list).into_iter().filter_map(find).map(|it| (it, obstacle.clone())));
             continue;
         }
         for item in list.children_mut().into_iter().flatten() {

@@ -16,7 +16,8 @@ impl Editor {
         id: &UserId,
         beside: &RecordName,
     ) -> Result<(), Blocked> {
-        let home = self.home_of("people").or(self.find(&path(beside)).map(|(position, _)| position));
+        let home =
+            self.home_of("people").or(self.find(&path(beside)).map(|(position, _)| position));
         self.change_in(home.unwrap_or(0), |root| {
             root.get_or_add("people", Value::section())?.add_named(name, text_value(id.as_str()))
         })?;
@@ -45,7 +46,11 @@ impl Editor {
         self.set_application_type(alias, application_type)
     }
 
-    pub fn set_application_type(&mut self, alias: &str, new: ApplicationType) -> Result<(), Blocked> {
+    pub fn set_application_type(
+        &mut self,
+        alias: &str,
+        new: ApplicationType,
+    ) -> Result<(), Blocked> {
         let value = Some(Value::text(new.as_str()));
         self.change(&["applications", alias], |application| set_key(application, "type", value))?;
         self.meant.applications.entry(alias.to_owned()).and_modify(|(_, old)| *old = new);
@@ -147,7 +152,10 @@ fn describe(record: &mut Node, description: Option<&str>) -> Result<(), Obstacle
 }
 
 fn roles_and_groups(root: &Node) -> Vec<(RecordName, &Node)> {
-    fn entries<'a>(owner: &'a Node, key: &str) -> impl Iterator<Item = (&'a str, &'a Node)> + use<'a> {
+    fn entries<'a>(
+        owner: &'a Node,
+        key: &str,
+    ) -> impl Iterator<Item = (&'a str, &'a Node)> + use<'a> {
         owner.get(key).into_iter().flat_map(Node::children).filter_map(|it| Some((it.key()?, it)))
     }
     let applications = entries(root, "applications");

@@ -51,7 +51,8 @@ impl Editor {
         users: BTreeMap<UserId, Terms>,
     ) -> Result<(), Blocked> {
         self.with_users(record, Reach::Shared, |list| list.add(false, &users))?;
-        let listings = users.into_iter().map(|(user, terms)| (user, Listing { is_excluded: false, terms }));
+        let listings =
+            users.into_iter().map(|(user, terms)| (user, Listing { is_excluded: false, terms }));
         self.declaration(record).users.extend(listings);
         Ok(())
     }
@@ -72,7 +73,9 @@ impl Editor {
         });
         let document = &self.documents[self.find(&path(record)).map_or(0, |(at, _)| at)];
         let staying: BTreeMap<UserId, Blocked> = match failures {
-            Ok(it) => it.into_iter().map(|(user, why)| (user, Blocked::new(document, &why))).collect(),
+            Ok(it) => {
+                it.into_iter().map(|(user, why)| (user, Blocked::new(document, &why))).collect()
+            }
             Err(blocked) => users.iter().map(|user| (user.clone(), blocked.clone())).collect(),
         };
         let listings = &mut self.declaration(record).users;
@@ -115,7 +118,8 @@ impl Editor {
         let position = found.map_or(0, |(position, _)| position);
         let own = found.and_then(|(_, node)| environments(node));
         let mut spared = own.unwrap_or_else(|| self.all_environments.clone());
-        spared.retain(|it| reach == Reach::ThisEnvironment && Some(it) != self.environment.as_ref());
+        spared
+            .retain(|it| reach == Reach::ThisEnvironment && Some(it) != self.environment.as_ref());
         // On Core, a group and the roles that it gives must say who manages their users.
         let is_optional = self.meant.backend == BackendKind::Extension
             || (record.kind == Kind::Role
@@ -158,7 +162,9 @@ impl Users<'_> {
         let add = |users: &mut Self, new: &Listing| {
             users.add(new.is_excluded, &BTreeMap::from([(user.clone(), new.terms.clone())]))
         };
-        if let Some((old, new)) = old.zip(new).filter(|(old, new)| old.is_excluded == new.is_excluded) {
+        if let Some((old, new)) =
+            old.zip(new).filter(|(old, new)| old.is_excluded == new.is_excluded)
+        {
             let path = self.path(old.is_excluded);
             let (entries, mut needs_own_entry) = (&self.entries, false);
             let update = |item: &mut Node| {
@@ -180,7 +186,8 @@ impl Users<'_> {
     fn add(&mut self, is_excluded: bool, users: &BTreeMap<UserId, Terms>) -> Result<(), Obstacle> {
         let entries = &self.entries;
         let lists = [false, true].map(|is_excluded| self.path(is_excluded));
-        let lists = lists.iter().filter_map(|it| it.iter().try_fold(&*self.record, |at, key| at.get(key)));
+        let lists =
+            lists.iter().filter_map(|it| it.iter().try_fold(&*self.record, |at, key| at.get(key)));
         // A second entry must not overlap with one that is limited to some environments.
         let limited = lists.flat_map(items).filter(|item| environments(item).is_some());
         let limited: BTreeSet<UserId> = limited.filter_map(|item| entries.user(item)).collect();
@@ -217,8 +224,10 @@ impl Users<'_> {
         }
         let (path, entries) = (self.path(is_excluded), &self.entries);
         let list = descend(self.record, &path)?;
-        let failures = remove_items(list, users, |it| entries.user_here(it), |it| entries.remove(it));
-        if let (&[key, inner], None) = (&path[..], list.children().next()) {
+        let failures =
+            remove_items(list, users, |it| entries.user_here(it), |it| entries.remove(it));
+        let is_empty = list.children().next().is_none();
+        if is_empty && let [key, inner] = path[..] {
             // This only tidies, so an empty list that a merge key needs may stay.
             let table = self.record.get_mut(key)?;
             if table.children().count() > 1 {

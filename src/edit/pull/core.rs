@@ -36,7 +36,8 @@ impl Pull<'_> {
             for role in flow.given_by(group).into_iter().filter(|it| it.kind == Kind::Role) {
                 for user in users {
                     let terms = &outline.records[group].users[user].terms;
-                    let longest = displaced.entry((role.clone(), user.clone())).or_insert(terms.clone());
+                    let longest =
+                        displaced.entry((role.clone(), user.clone())).or_insert(terms.clone());
                     if outlasts(terms, longest) {
                         longest.clone_from(terms);
                     }
@@ -60,7 +61,8 @@ impl Pull<'_> {
             self.missing_links().filter_map(role_and_source).collect();
         let extra: Vec<_> = self.extra_links().into_iter().filter_map(role_and_source).collect();
 
-        let (outline, mut removals, mut left) = (self.editor.outline(), BTreeSet::new(), Vec::new());
+        let (outline, mut removals, mut left) =
+            (self.editor.outline(), BTreeSet::new(), Vec::new());
         let flow = outline.flow();
         for (role, source) in &missing {
             let maps_it = |group: &&RecordName| outline.records[*group].mappings.contains(source);
@@ -83,7 +85,9 @@ impl Pull<'_> {
             self.attempt(outcome, || format!("{source} lacks the roles of {group} in the tenant"));
         }
         for (role, source) in extra {
-            self.leave(format!("{source} has {role} in the tenant: map it to a group that gives it"));
+            self.leave(format!(
+                "{source} has {role} in the tenant: map it to a group that gives it"
+            ));
         }
     }
 }

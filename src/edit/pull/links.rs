@@ -28,14 +28,18 @@ impl Pull<'_> {
             if let Some(owner) = self.owner_to_pull(link)
                 && self.pairing.goal.state.copies(link) < 2
             {
-                self.leave(format!("{owner} lists an entry twice in the tenant: an apply tidies it"));
+                self.leave(format!(
+                    "{owner} lists an entry twice in the tenant: an apply tidies it"
+                ));
             }
         }
     }
 
     fn add_link(&mut self, owner: &RecordName, link: &Link) -> Result<(), String> {
         let Some(live) = link.held_key().and_then(|held| self.live.records.get(&held)) else {
-            return Err(format!("{owner} lists a record that no longer exists: an apply tidies it"));
+            return Err(format!(
+                "{owner} lists a record that no longer exists: an apply tidies it"
+            ));
         };
         let labels = self.editor.labels();
         let has = format!("{owner} has {} in the tenant", live.title(labels));
@@ -68,15 +72,19 @@ impl Pull<'_> {
             return self.update_provisioned_groups();
         }
         for link in self.missing_links() {
-            let (End::IdpGroup(source), Some(group)) = (&link.to, self.owner_to_pull(link).cloned())
+            let (End::IdpGroup(source), Some(group)) =
+                (&link.to, self.owner_to_pull(link).cloned())
             else {
                 continue;
             };
             let outcome = self.editor.remove_mapping(&group, source);
-            self.attempt(outcome, || format!("{group} lacks the mapping of {source} in the tenant"));
+            self.attempt(outcome, || {
+                format!("{group} lacks the mapping of {source} in the tenant")
+            });
         }
         for link in self.extra_links() {
-            let (End::IdpGroup(source), Some(group)) = (&link.to, self.owner_to_pull(link).cloned())
+            let (End::IdpGroup(source), Some(group)) =
+                (&link.to, self.owner_to_pull(link).cloned())
             else {
                 continue;
             };

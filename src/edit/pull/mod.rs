@@ -41,7 +41,10 @@ pub fn pull(
     let mut pairing = Pairing::new(live, &desired)?;
     let names = Names::resolve(names, live, &desired, &pairing)?;
     let is_live = |key| live.records.contains_key(key);
-    if names.is_everything() && !pairing.declared.is_empty() && !pairing.declared.keys().any(is_live) {
+    if names.is_everything()
+        && !pairing.declared.is_empty()
+        && !pairing.declared.keys().any(is_live)
+    {
         return Err(EditError::UnrelatedTenant);
     }
 

@@ -40,13 +40,16 @@ impl Names {
                     || it.alias.as_ref() == Some(name)
                     || (it.kind == Kind::Role && given.contains(it))
             };
-            let named: Vec<&Key> = known.iter().filter(|(_, it)| is_named(it)).map(|it| it.0).collect();
+            let named: Vec<&Key> =
+                known.iter().filter(|(_, it)| is_named(it)).map(|it| it.0).collect();
             if named.is_empty() && !is_core_group {
                 let mut references: Vec<_> = known.iter().map(|(_, it)| it.reference()).collect();
                 references.sort();
                 let help = match nearest(name, references.iter().map(String::as_str)) {
                     Some(near) => format!("did you mean {near}?"),
-                    None => "give a group, ALIAS/NAME for a role or a permission, or an alias".into(),
+                    None => {
+                        "give a group, ALIAS/NAME for a role or a permission, or an alias".into()
+                    }
                 };
                 let message = format!("neither the files nor the tenant have a record {name}");
                 return Err(EditError::request(message, help));

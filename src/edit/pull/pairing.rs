@@ -25,7 +25,8 @@ impl Pairing {
         let records = goal.state.records.iter().filter(|(key, _)| !undeclared.contains(key));
         let declared = records.map(|(key, record)| {
             let core_role = core_roles.get(&*record.name).filter(|_| key.kind == Kind::Role);
-            let plain = || RecordName::new(key.kind, record.application.as_ref(), &record.name, &labels);
+            let plain =
+                || RecordName::new(key.kind, record.application.as_ref(), &record.name, &labels);
             (key.clone(), core_role.cloned().unwrap_or_else(plain))
         });
         Ok(Self { declared: declared.collect(), goal })

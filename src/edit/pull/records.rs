@@ -6,7 +6,9 @@ use super::Pull;
 use crate::backend::{self, Limits};
 use crate::edit::outline::RecordName;
 use crate::import::slug;
-use crate::model::{BackendKind, CheckRule, CheckSubject, Kind, QualifiedName, Record, RoleName, fold_case};
+use crate::model::{
+    BackendKind, CheckRule, CheckSubject, Kind, QualifiedName, Record, RoleName, fold_case,
+};
 
 impl Pull<'_> {
     /// Removes the declared records that the tenant lacks, and every mention of them.
@@ -31,12 +33,16 @@ impl Pull<'_> {
 
         // Mentions go first, so that a record is never removed while a list still names it.
         let records = self.editor.outline().records.iter();
-        let mentions = records.flat_map(|(owner, it)| it.held.iter().map(move |held| (owner, held)));
+        let mentions =
+            records.flat_map(|(owner, it)| it.held.iter().map(move |held| (owner, held)));
         let mentions = mentions.filter(|(_, held)| removable.contains(held));
-        let mentions: Vec<_> = mentions.map(|(owner, held)| (owner.clone(), held.clone())).collect();
+        let mentions: Vec<_> =
+            mentions.map(|(owner, held)| (owner.clone(), held.clone())).collect();
         for (owner, held) in mentions {
             let outcome = self.editor.remove_held(&owner, &held);
-            if !self.attempt(outcome, || format!("{held} is not in the tenant, but {owner} names it")) {
+            if !self
+                .attempt(outcome, || format!("{held} is not in the tenant, but {owner} names it"))
+            {
                 removable.remove(&held);
             }
         }
@@ -54,7 +60,8 @@ impl Pull<'_> {
     fn named_by_checks(&self) -> BTreeMap<RecordName, String> {
         let labels = self.editor.labels();
         let group = |name: &String| RecordName::new(Kind::Group, None, name, labels);
-        let role = |it: &RoleName| RecordName::new(Kind::Role, it.application.as_ref(), &it.name, labels);
+        let role =
+            |it: &RoleName| RecordName::new(Kind::Role, it.application.as_ref(), &it.name, labels);
         let permission = |it: &QualifiedName| {
             RecordName::new(Kind::Permission, Some(&it.application), &it.name, labels)
         };
@@ -71,7 +78,9 @@ impl Pull<'_> {
                 CheckRule::OnlyThrough { permission: it, groups } => {
                     groups.iter().map(group).chain([permission(it)]).collect()
                 }
-                CheckRule::Exclusive { permissions } => permissions.iter().map(permission).collect(),
+                CheckRule::Exclusive { permissions } => {
+                    permissions.iter().map(permission).collect()
+                }
                 CheckRule::AtLeast { permission: it, .. } => vec![permission(it)],
                 CheckRule::RoleOnlyThrough { role: it, groups } => {
                     groups.iter().map(group).chain([role(it)]).collect()
@@ -116,10 +125,17 @@ impl Pull<'_> {
         let (labels, is_core) = (self.editor.labels(), self.desired.backend == BackendKind::Core);
         let mut taken = BTreeSet::new();
         let mut take = |kind, application: Option<&_>, name: &str, previously: &[String]| {
-            if self.editor.outline().records.contains_key(&RecordName::new(kind, application, name, labels)) {
+            if self.editor.outline().records.contains_key(&RecordName::new(
+                kind,
+                application,
+                name,
+                labels,
+            )) {
                 let names = previously.iter().map(String::as_str).chain([name]);
                 let application = application.filter(|_| !(is_core && kind == Kind::Role));
-                taken.extend(names.map(|it| RecordName::new(kind, application, &fold_case(it), labels)));
+                taken.extend(
+                    names.map(|it| RecordName::new(kind, application, &fold_case(it), labels)),
+                );
             }
         };
         for application in &self.desired.applications {
@@ -170,7 +186,8 @@ impl Pull<'_> {
         if !Limits::fits(id.as_str(), self.limits().application_id) {
             return Err("its application's id is empty or too long".to_owned());
         }
-        let is_plain = id.as_str().chars().all(|it| it.is_ascii_alphanumeric() || "-_.".contains(it));
+        let is_plain =
+            id.as_str().chars().all(|it| it.is_ascii_alphanumeric() || "-_.".contains(it));
         let place = id.as_str().split_once("://").map_or(id.as_str(), |(_, place)| place);
         let stem = if is_plain { Some(id.to_string()) } else { slug(place) };
         let stem = stem.unwrap_or_else(|| "application".to_owned());
@@ -187,7 +204,7 @@ impl Pull<'_> {
     /// Takes over descriptions and applications' types. A description that the files leave out is
     /// not theirs to keep up.
     pub(super) fn update_records(&mut self) {
-        let mut types = BTreeMap::<_, BTreeSet<_>>::new();
+        let mut types = BTreeMap::<_, Vec<_>>::new();
         for (key, wanted) in &self.pairing.goal.state.records {
             let Some((name, live)) = self.pairing.declared.get(key).zip(self.live.records.get(key))
             else {
@@ -205,12 +222,13 @@ impl Pull<'_> {
                 self.attempt(outcome, || format!("{name} has another description in the tenant"));
             }
             if let (Some(alias), BackendKind::Extension) = (&name.alias, self.desired.backend) {
-                types.entry(alias).or_default().insert(live.application_type);
+                types.entry(alias).or_default().push(live.application_type);
             }
         }
         for (alias, mut types) in types {
             let declared = self.editor.outline().applications[alias].1;
-            match types.pop_first().filter(|_| types.is_empty()) {
+            types.dedup();
+            match types.pop().filter(|_| types.is_empty()) {
                 Some(live) if live == declared => {}
                 Some(live) => {
                     let outcome = self.editor.set_application_type(alias, live);

@@ -32,7 +32,9 @@ impl Pull<'_> {
         self.remove_users(removals);
         for (record, users) in additions {
             let outcome = self.editor.add_users(&record, users);
-            self.attempt(outcome, || format!("{record} has more {} in the tenant", record.users_key()));
+            self.attempt(outcome, || {
+                format!("{record} has more {} in the tenant", record.users_key())
+            });
         }
     }
 
@@ -47,9 +49,11 @@ impl Pull<'_> {
 
     /// A new record's users are the files' to manage, unless the files manage nobody's.
     fn start_lists_of_new_records(&mut self) {
-        let added: BTreeSet<RecordName> = self.added.iter().map(|it| self.declared[it].clone()).collect();
+        let added: BTreeSet<RecordName> =
+            self.added.iter().map(|it| self.declared[it].clone()).collect();
         let records = self.editor.outline().records.iter();
-        let mut others = records.filter(|(it, _)| it.kind != Kind::Permission && !added.contains(it)).peekable();
+        let mut others =
+            records.filter(|(it, _)| it.kind != Kind::Permission && !added.contains(it)).peekable();
         if others.peek().is_some() && others.all(|(_, it)| !it.is_exact) {
             return;
         }
@@ -67,7 +71,8 @@ impl Pull<'_> {
             else {
                 continue;
             };
-            let former = self.former_terms.get(user).filter(|_| self.added.contains(&link.owner_key()));
+            let former =
+                self.former_terms.get(user).filter(|_| self.added.contains(&link.owner_key()));
             let terms = displaced.get(&(record.clone(), user.clone())).or(former);
             if terms.is_some() || self.owner_to_pull(link).is_some() {
                 let terms = terms.cloned().unwrap_or_default();
@@ -97,7 +102,8 @@ impl Pull<'_> {
         removals: &mut UsersByRecord,
     ) -> bool {
         let (outline, name) = (self.editor.outline(), self.editor.labels().user(user));
-        let entries = lists.iter().filter_map(|it| Some((it, outline.records[it].users.get(user)?)));
+        let entries =
+            lists.iter().filter_map(|it| Some((it, outline.records[it].users.get(user)?)));
         let mut ends = entries.clone().filter_map(|(list, it)| Some((list, it.terms.until?)));
         if let Some((list, until)) = ends.find(|(_, it)| it.has_passed(self.desired.time())) {
             self.pulled.expired.push(format!("{name} was in {list} until {until}"));
