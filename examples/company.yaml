@@ -29,8 +29,8 @@ people:
 
 applications:
   billing:
-    id: https://billing.acme.example
-    type: resource_server
+    id: Zk3xR7nWc2YtHq9Ld4VbMs8GpA5fJu6E # the client id, for the extension
+    api: https://billing.acme.example # the API's identifier, for Core
     permissions:
       read:invoices: See invoices
       create:invoices: Enter a supplier's invoice
@@ -46,23 +46,29 @@ applications:
       Approver:
         description: Decides what gets paid
         permissions: [read:invoices, approve:invoices]
+        users: []
       Payer:
         description: Enters and pays invoices
         permissions: [read:invoices, create:invoices, pay:invoices]
+        users: []
 
   deploys:
     id: Qm7dT2vLx9RcWp4Ks8NfYb3HgZ6uJe1A
+    api: https://deploys.acme.example
     permissions: [read:logs, deploy:staging, deploy:production]
     roles:
       Developer:
         description: Ships to staging
         permissions: [read:logs, deploy:staging]
+        users: []
       Operator:
         description: Ships to production
         permissions: [read:logs, deploy:staging, deploy:production]
+        users: []
 
   timesheets:
     id: Vb5nC8yPq2XsLd7Mt4GhRk9WzE3aUf6J
+    api: https://timesheets.acme.example
     permissions:
       submit:timesheets: Submit your own hours
       read:timesheets: Read anyone's timesheets
@@ -71,9 +77,11 @@ applications:
       Employee:
         description: Records their hours
         permissions: [submit:timesheets]
+        users: []
       Manager:
         description: Signs off a team's hours
         permissions: [read:timesheets, approve:timesheets]
+        users: []
 
 groups:
   Staff:

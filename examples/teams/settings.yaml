@@ -11,12 +11,12 @@ environments:
   staging:
     tenant: acme-staging.us.auth0.com
     vars:
-      BILLING_API: https://billing.staging.acme.example
+      BILLING_ID: St4gR7nWc2YtHq9Ld4VbMs8GpA5fJu6E
       DEPLOYS_ID: St4gD2vLx9RcWp4Ks8NfYb3HgZ6uJe1A
       DIRECTORY: acme-ad-test
   production:
     tenant: acme.us.auth0.com
     vars:
-      BILLING_API: https://billing.acme.example
+      BILLING_ID: Zk3xR7nWc2YtHq9Ld4VbMs8GpA5fJu6E
       DEPLOYS_ID: Qm7dT2vLx9RcWp4Ks8NfYb3HgZ6uJe1A
       DIRECTORY: acme-ad

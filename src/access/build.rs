@@ -25,8 +25,9 @@ impl Graph {
         labels: &Labels,
     ) -> Self {
         let sides = [(Side::Before, before), (Side::After, after)];
+        let has_group_claims = sides.iter().all(|(_, state)| state.backend.has_group_claims());
         let mut builder = Builder {
-            graph: Self::default(),
+            graph: Self { has_group_claims, ..Self::default() },
             labels,
             edges: Vec::new(),
             permissions: <_>::default(),
@@ -39,7 +40,9 @@ impl Graph {
             state.records.values().for_each(|record| builder.add_record(record, side));
             state.links.keys().for_each(|link| builder.add_link(link, state, side));
         }
-        builder.add_matches_of_group_names();
+        if has_group_claims {
+            builder.add_matches_of_group_names();
+        }
         builder.graph.outgoing =
             Adjacency::new(builder.graph.nodes.len(), builder.edges.iter().copied());
         builder.graph.incoming = builder.incoming();

@@ -7,12 +7,13 @@ use serde::Serialize;
 use super::graph::{Graph, Item, Side, Subject};
 use super::ids::NodeId;
 use super::{Heading, Walk, chain_text};
-use crate::model::{Check, CheckRule, CheckSubject, Key, Kind, Labels, QualifiedName};
+use crate::model::{Check, CheckRule, CheckSubject, Key, Kind, Labels, QualifiedName, RoleName};
 use crate::text::{count, shortened};
 
 /// How many offenders a result names.
 const SHOWN: usize = 5;
 
+/// How a check came out, the gravest last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum CheckStatus {
@@ -22,6 +23,7 @@ pub enum CheckStatus {
     Failed,
 }
 
+/// A check of the files, and how it came out.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct CheckResult {
     pub name: String,
@@ -34,12 +36,15 @@ pub struct CheckResult {
     pub chains: Vec<String>,
 }
 
-/// `open` records have members or users that are not known. `actual_names` gives the name that a
-/// record ends up with, where that is not the one that the checks know.
+/// Judges each check on the graph's [`Side::After`].
+///
+/// Anybody may be in the records of `unlisted_people`, and a check that they could fail does not
+/// pass. `actual_names` gives the name that a record ends up with, where that is not the one that
+/// the checks know.
 pub fn judge(
     checks: &[Check],
     graph: &Graph,
-    open: &[Key],
+    unlisted_people: &[Key],
     actual_names: &FxHashMap<Item, Item>,
     labels: &Labels,
 ) -> Vec<CheckResult> {
@@ -50,7 +55,7 @@ pub fn judge(
         graph,
         labels,
         actual_names,
-        open: open.iter().filter_map(|key| graph.records.get(key).copied()).collect(),
+        unlisted_people: graph.record_nodes(unlisted_people),
         holders: Walk::new(graph, Heading::ToSubjects),
         findings: Vec::new(),
         chains: Vec::new(),
@@ -58,11 +63,25 @@ pub fn judge(
     checks.iter().map(|check| judge.result(check)).collect()
 }
 
+/// In a check, a qualified name is always that of a permission.
+impl From<&QualifiedName> for Item {
+    fn from(QualifiedName { application, name }: &QualifiedName) -> Self {
+        Self { kind: Kind::Permission, application: Some(application.clone()), name: name.clone() }
+    }
+}
+
+impl From<&RoleName> for Item {
+    fn from(RoleName { application, name }: &RoleName) -> Self {
+        Self { kind: Kind::Role, application: application.clone(), name: name.clone() }
+    }
+}
+
 struct Judge<'a> {
     graph: &'a Graph,
     labels: &'a Labels,
     actual_names: &'a FxHashMap<Item, Item>,
-    open: FxHashSet<NodeId>,
+    unlisted_people: FxHashSet<NodeId>,
+    /// Has reached whoever holds what was last looked up.
     holders: Walk<'a>,
     findings: Vec<(CheckStatus, String)>,
     chains: Vec<String>,
@@ -75,12 +94,13 @@ impl Judge<'_> {
                 can.iter().for_each(|permission| self.access(subject, permission, true));
                 cannot.iter().for_each(|permission| self.access(subject, permission, false));
             }
-            CheckRule::OnlyThrough { permission, groups } => self.only_through(permission, groups),
-            CheckRule::Exclusive { permissions } => self.exclusive(permissions),
-            CheckRule::AtLeast { permission, users } => self.at_least(permission, *users),
-            CheckRule::RoleOnlyThrough { .. } | CheckRule::RoleAtLeast { .. } => {
-                self.fail("checks on a role cannot be judged".to_owned());
+            CheckRule::OnlyThrough { permission, groups } => {
+                self.only_through(&permission.into(), groups)
             }
+            CheckRule::RoleOnlyThrough { role, groups } => self.only_through(&role.into(), groups),
+            CheckRule::Exclusive { permissions } => self.exclusive(permissions),
+            CheckRule::AtLeast { permission, users } => self.at_least(&permission.into(), *users),
+            CheckRule::RoleAtLeast { role, users } => self.at_least(&role.into(), *users),
         }
         let status = self.findings.iter().map(|&(status, _)| status).max();
         let gravest = self.findings.drain(..).filter(|finding| Some(finding.0) == status);
@@ -106,7 +126,7 @@ impl Judge<'_> {
                 (format!("group {name}"), groups.unwrap_or_default())
             }
         };
-        self.find_holders(permission);
+        self.find_holders(&permission.into());
         // A user `can` through every connection, and `cannot` through any.
         let is_subject = |node: &NodeId| {
             own.contains(node)
@@ -114,70 +134,97 @@ impl Judge<'_> {
         };
         let holder = self.holders.reached().iter().copied().find(is_subject);
         let permission = self.labels.qualified(permission);
-        let open = self.open_holders(!wanted).filter(|_| matches!(subject, CheckSubject::User(_)));
-        match (holder, open) {
+        let unknown =
+            self.unknown_holders(!wanted).filter(|_| matches!(subject, CheckSubject::User(_)));
+        match (holder, unknown) {
             (Some(holder), _) if !wanted => {
                 self.fail(format!("{who} has {permission}"));
                 self.show_chain(holder);
             }
-            (None, Some(open)) => {
-                self.abstain(format!("{who} may have {permission} through {open}"))
+            (None, Some(unknown)) => {
+                self.abstain(format!("{who} may have {permission} through {unknown}"))
             }
             (None, None) if wanted => self.fail(format!("{who} does not have {permission}")),
             _ => {}
         }
     }
 
-    fn only_through(&mut self, permission: &QualifiedName, groups: &[String]) {
+    fn only_through(&mut self, item: &Item, groups: &[String]) {
         let allowed: Vec<NodeId> = groups.iter().filter_map(|name| self.group(name)).collect();
         let inside = self.holders.from(allowed, self.graph.on(Side::After));
         let inside: FxHashSet<NodeId> = inside.iter().copied().collect();
-        self.find_holders(permission);
+        self.find_holders(item);
         let offends = |node| self.holders.has_reached(node) && !inside.contains(&node);
         let offenders = self.people_first(self.graph.distinct(self.holders.reached(), offends));
         if !offenders.is_empty() {
-            let (who, permission) = (self.names(&offenders), self.labels.qualified(permission));
-            self.fail(format!("{permission} reaches {who} outside {}", groups.join(", ")));
+            let (who, label) = (self.names(&offenders), self.label(item));
+            self.fail(format!("{label} reaches {who} outside {}", groups.join(", ")));
             offenders.into_iter().take(SHOWN).for_each(|offender| self.show_chain(offender));
+            return;
+        }
+        // Every group is a subject and was judged above, so what is left is roles.
+        let roles = self.unknown_sources(true).filter(|&node| self.graph.subject(node).is_none());
+        if let Some(unknown) = self.record_names(roles) {
+            let outside = groups.join(", ");
+            self.abstain(format!("people outside {outside} may have it through {unknown}"));
         }
     }
 
     fn exclusive(&mut self, permissions: &[QualifiedName]) {
         let mut held = FxHashMap::<NodeId, usize>::default();
         for permission in permissions {
-            self.find_holders(permission);
+            self.find_holders(&permission.into());
             self.holders.reached().iter().for_each(|&node| *held.entry(node).or_default() += 1);
         }
         let holders: Vec<NodeId> = held.keys().copied().collect();
         let offends = |node| held.get(&node).is_some_and(|&number| number > 1);
         let offenders = self.people_first(self.graph.distinct(&holders, offends));
         if offenders.is_empty() {
-            return;
+            return self.exclusive_among_unknown(permissions);
         }
         let listed = shortened(permissions.iter().map(|name| self.labels.qualified(name)), SHOWN);
         self.fail(format!("more than one of {listed} reaches {}", self.names(&offenders)));
         for offender in offenders.into_iter().take(SHOWN) {
             for permission in permissions {
-                self.find_holders(permission);
+                self.find_holders(&permission.into());
                 self.show_chain(offender);
             }
         }
     }
 
-    fn at_least(&mut self, permission: &QualifiedName, wanted: usize) {
-        self.find_holders(permission);
+    /// Somebody unknown who has one of the permissions may be anybody who has another.
+    fn exclusive_among_unknown(&mut self, permissions: &[QualifiedName]) {
+        let (mut sources, mut held_by_somebody) = (Vec::new(), 0);
+        for permission in permissions {
+            self.find_holders(&permission.into());
+            let unknown: Vec<NodeId> = self.unknown_sources(true).collect();
+            let is_user =
+                |&node: &NodeId| self.graph.logs_in(node) && !self.graph.is_idp_group(node);
+            if !unknown.is_empty() || self.holders.reached().iter().any(is_user) {
+                held_by_somebody += 1;
+            }
+            sources.extend(unknown);
+        }
+        sources.sort_unstable();
+        sources.dedup();
+        if let Some(unknown) = self.record_names(sources).filter(|_| held_by_somebody > 1) {
+            self.abstain(format!("somebody may have more than one of them through {unknown}"));
+        }
+    }
+
+    fn at_least(&mut self, item: &Item, wanted: usize) {
+        self.find_holders(item);
         let is_user =
             |&node: &NodeId| matches!(self.graph.subject(node), Some(Subject::User { .. }));
         let users: Vec<NodeId> = self.holders.reached().iter().copied().filter(is_user).collect();
         if users.len() >= wanted {
             return;
         }
-        let (permission, known) =
-            (self.labels.qualified(permission), count(users.len(), "known user"));
-        let shortfall = format!("{permission} reaches {known} of the {wanted} needed");
-        match self.open_holders(false) {
-            Some(open) => {
-                self.abstain(format!("{shortfall}, and others may have it through {open}"))
+        let (label, known) = (self.label(item), count(users.len(), "known user"));
+        let shortfall = format!("{label} reaches {known} of the {wanted} needed");
+        match self.unknown_holders(false) {
+            Some(unknown) => {
+                self.abstain(format!("{shortfall}, and others may have it through {unknown}"))
             }
             None => self.fail(shortfall),
         }
@@ -192,25 +239,32 @@ impl Judge<'_> {
         self.item(&Item { kind: Kind::Group, application: None, name: name.to_owned() })
     }
 
-    fn find_holders(&mut self, permission: &QualifiedName) {
-        let QualifiedName { application, name } = permission.clone();
-        let item =
-            self.item(&Item { kind: Kind::Permission, application: Some(application), name });
-        self.holders.from(item, self.graph.on(Side::After));
+    fn label(&self, item: &Item) -> String {
+        self.labels.record(item.application.as_ref(), &item.name)
     }
 
-    /// The records through which people who are not known may hold the last permission looked up.
-    fn open_holders(&self, through_any_connection: bool) -> Option<String> {
-        let is_open = |&&node: &&NodeId| {
+    fn find_holders(&mut self, item: &Item) {
+        self.holders.from(self.item(item), self.graph.on(Side::After));
+    }
+
+    /// The records through which people who are not known may hold what was last looked up.
+    fn unknown_sources(&self, through_any_connection: bool) -> impl Iterator<Item = NodeId> {
+        self.holders.reached().iter().copied().filter(move |&node| {
             let group = self
                 .graph
                 .stands_in_for(node)
                 .filter(|&it| through_any_connection && !self.holders.has_reached(it));
-            self.open.contains(&group.unwrap_or(node))
-        };
-        let open = self.holders.reached().iter().filter(is_open);
-        let names = shortened(open.map(|&node| self.graph.label(node, Side::After)), SHOWN);
-        Some(names).filter(|names| !names.is_empty())
+            self.unlisted_people.contains(&group.unwrap_or(node))
+        })
+    }
+
+    fn unknown_holders(&self, through_any_connection: bool) -> Option<String> {
+        self.record_names(self.unknown_sources(through_any_connection))
+    }
+
+    fn record_names(&self, records: impl IntoIterator<Item = NodeId>) -> Option<String> {
+        let labels = records.into_iter().map(|node| self.graph.label(node, Side::After));
+        Some(shortened(labels, SHOWN)).filter(|names| !names.is_empty())
     }
 
     fn people_first(&self, mut subjects: Vec<NodeId>) -> Vec<NodeId> {

@@ -7,15 +7,18 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::Closures;
 use super::graph::{Graph, Item, Side, Subject};
 use super::ids::NodeId;
-use crate::model::Key;
+use super::{Closures, UnknownHolders};
+use crate::model::UserId;
 
+/// The subjects whose access changes, gathered by how it changes.
 #[derive(Debug, Default)]
 pub struct AccessDiff {
     pub(super) graph: Arc<Graph>,
     pub(super) entries: Vec<Entry>,
+    /// The groups and roles whose people are unknown.
+    pub(super) unlisted_people: FxHashSet<NodeId>,
 }
 
 #[derive(Debug)]
@@ -34,12 +37,20 @@ pub(super) struct Delta {
 type Deltas = IndexSet<Delta, FxBuildHasher>;
 
 impl AccessDiff {
-    /// `open` groups have members that are not known, so a stand-in speaks for them.
-    pub fn new(graph: &Arc<Graph>, [before, after]: [&Closures<'_>; 2], open: &[Key]) -> Self {
-        let open: FxHashSet<_> = open.iter().filter_map(|key| graph.records.get(key)).collect();
-        let is_needed =
-            |&node: &NodeId| graph.stands_in_for(node).is_none_or(|group| open.contains(&group));
-        let subjects: Vec<NodeId> = graph.subjects().filter(is_needed).collect();
+    /// Compares what each subject has on the two sides. Stand-ins speak for `unknown` holders.
+    pub fn new(
+        graph: &Arc<Graph>,
+        [before, after]: [&Closures<'_>; 2],
+        unknown: &UnknownHolders,
+    ) -> Self {
+        let unlisted_people = graph.record_nodes(&unknown.unlisted_people);
+        let is_needed = |&node: &NodeId| {
+            graph.stands_in_for(node).is_none_or(|group| unlisted_people.contains(&group))
+        };
+        // Every group is a subject already, and a role becomes one where its holders are unknown.
+        let mut roles = &unlisted_people | &graph.record_nodes(&unknown.unlisted_groups);
+        roles.retain(|&node| graph.subject(node).is_none());
+        let subjects: Vec<NodeId> = graph.subjects().filter(is_needed).chain(roles).collect();
         let is_changed = |node| before.set(node) != after.set(node);
         let changed: FixedBitSet =
             (0..graph.nodes.len()).filter(|&node| is_changed(node)).collect();
@@ -53,16 +64,31 @@ impl AccessDiff {
             }
             roots.iter_mut().for_each(|roots| roots.sort_unstable());
             let delta = *by_roots.entry(roots).or_insert_with(|| {
-                let (mut loses, mut gains) = (before.held_by(subject), after.held_by(subject));
-                let kept = &loses & &gains;
-                gains.difference_with(&kept);
-                loses.difference_with(&kept);
+                let [mut loses, mut gains] =
+                    [before, after].map(|side| graph.only_claims(side.held_by(subject)));
+                let on_both_sides = &loses & &gains;
+                gains.difference_with(&on_both_sides);
+                loses.difference_with(&on_both_sides);
                 let is_empty = gains.is_clear() && loses.is_clear();
                 (!is_empty).then(|| deltas.insert_full(Delta { gains, loses }).0)
             });
             delta_of.extend(delta.map(|delta| (subject, delta)));
         }
-        Self::gather(graph, subjects, deltas, &delta_of)
+        Self { unlisted_people, ..Self::gather(graph, subjects, deltas, &delta_of) }
+    }
+
+    /// What real logins lose between the two sides of a graph, other than by a rename.
+    pub fn losses_of_logins(graph: &Arc<Graph>) -> Self {
+        let [before, after] = [Side::Before, Side::After].map(|side| Closures::new(graph, side));
+        let losses = graph.subjects().filter(|&it| graph.logs_in(it)).filter_map(|subject| {
+            let (mut lost, remaining) =
+                (graph.only_claims(before.held_by(subject)), after.held_by(subject));
+            lost.difference_with(&remaining);
+            let old_names = remaining.ones().filter_map(|item| graph.other_name(item));
+            old_names.for_each(|item| lost.remove(item));
+            (!lost.is_clear()).then_some((subject, lost))
+        });
+        Self::of_losses(graph, losses.collect())
     }
 
     /// Losses that were found some other way, such as the gaps of an order.
@@ -84,18 +110,19 @@ impl AccessDiff {
         let none = Delta { gains: FixedBitSet::new(), loses: FixedBitSet::new() };
         let entry = |delta| Entry { subjects: Vec::new(), delta };
         let mut entries: Vec<Entry> = deltas.into_iter().chain([none]).map(entry).collect();
-        // The last entry is for logins that are spared what happens to their user.
-        let spared = entries.len() - 1;
+        // The last entry is for a login through one connection whose access stays the same, although
+        // that of its user changes.
+        let unchanged = entries.len() - 1;
         for subject in subjects {
             let usual = graph.user_of(subject).and_then(|user| delta_of.get(&user));
             let own = delta_of.get(&subject);
             if own != usual {
-                entries[own.copied().unwrap_or(spared)].subjects.push(subject);
+                entries[own.copied().unwrap_or(unchanged)].subjects.push(subject);
             }
         }
         entries.retain(|entry| !entry.subjects.is_empty());
         for entry in &mut entries {
-            entry.subjects.sort_by_key(|&subject| graph.subject(subject));
+            entry.subjects.sort_by_key(|&subject| graph.subject_or_holder(subject));
         }
         entries.sort_by_cached_key(|entry| {
             let first = entry.delta.gains.minimum().into_iter().chain(entry.delta.loses.minimum());
@@ -104,33 +131,49 @@ impl AccessDiff {
                 gravest.is_none(),
                 gravest,
                 Reverse(entry.subjects.len()),
-                graph.subject(entry.subjects[0]),
+                graph.subject_or_holder(entry.subjects[0]),
             )
         });
-        Self { graph: Arc::clone(graph), entries }
+        Self { graph: Arc::clone(graph), entries, unlisted_people: FxHashSet::default() }
     }
 
+    /// Whether no subject gains or loses anything.
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
 
-    /// A gain that both diffs hold, as the labels of the subject and the item.
-    pub fn shared_gain(&self, other: &Self) -> Option<(&str, &str)> {
-        let theirs: FxHashSet<_> = other.gains().map(|(_, _, gain)| gain).collect();
-        let (subject, item, _) = self.gains().find(|(_, _, gain)| theirs.contains(gain))?;
+    /// The users whose access changes whichever connection they log in through.
+    pub fn users(&self) -> impl Iterator<Item = &UserId> {
+        let subjects = self.entries.iter().flat_map(|entry| &entry.subjects);
+        subjects.filter_map(|&subject| match self.graph.subject(subject)? {
+            Subject::User { user } => Some(user),
+            _ => None,
+        })
+    }
+
+    /// Something that a login gains here and loses in `other`, as the labels of the two.
+    pub fn gain_among_losses(&self, other: &Self) -> Option<(&str, &str)> {
+        let theirs: FxHashSet<_> =
+            other.pairs(|delta| &delta.loses).map(|it| other.named(it)).collect();
+        if theirs.is_empty() {
+            return None;
+        }
+        let (subject, item) =
+            self.pairs(|delta| &delta.gains).find(|&pair| theirs.contains(&self.named(pair)))?;
         Some((self.graph.label(subject, Side::After), self.graph.label(item, Side::After)))
     }
 
-    fn gains(&self) -> impl Iterator<Item = (NodeId, NodeId, (Option<Subject<'_>>, &Item))> {
-        let graph = &*self.graph;
+    /// Each real login with each item in one half of its delta.
+    fn pairs(&self, half: fn(&Delta) -> &FixedBitSet) -> impl Iterator<Item = (NodeId, NodeId)> {
         self.entries.iter().flat_map(move |entry| {
-            let subjects = entry.subjects.iter().filter(|&&subject| graph.logs_in(subject));
-            subjects.flat_map(move |&subject| {
-                let gain =
-                    move |item| (subject, item, (graph.subject(subject), &graph.items[item]));
-                entry.delta.gains.ones().map(gain)
-            })
+            let logins = entry.subjects.iter().filter(|&&subject| self.graph.logs_in(subject));
+            logins.flat_map(move |&login| half(&entry.delta).ones().map(move |item| (login, item)))
         })
+    }
+
+    /// A pair in a form that is the same in every graph.
+    fn named(&self, (subject, item): (NodeId, NodeId)) -> (Option<Subject<'_>>, &Item) {
+        (self.graph.subject(subject), &self.graph.items[item])
     }
 }
 

@@ -111,7 +111,7 @@ fn spell_out<'a>(
         subjects: entry
             .subjects
             .iter()
-            .map(|&node| raw(graph.subject(node)))
+            .map(|&node| raw(graph.subject_or_holder(node)))
             .collect::<Result<_, _>>()?,
         gains: entry.delta.gains.ones().map(change).collect::<Result<_, _>>()?,
         loses: entry.delta.loses.ones().map(change).collect::<Result<_, _>>()?,

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::graph::{Graph, Item, Side, Subject};
 use super::ids::NodeId;
 use super::{Heading, Walk};
-use crate::model::{ApplicationId, IdpGroup, UserId};
+use crate::model::{ApplicationId, IdpGroup, Kind, UserId};
 
 /// What the policy route is told at a login.
 #[derive(Debug, Default)]
@@ -49,9 +49,10 @@ impl Graph {
         }
         let is_in_token = |&node: &NodeId| {
             self.items.get(node).is_some_and(|item| {
-                item.application.is_none()
+                let is_for_application = item.application.is_none()
                     || login.application.is_none()
-                    || item.application == login.application
+                    || item.application == login.application;
+                is_for_application && (self.has_group_claims || item.kind != Kind::Group)
             })
         };
         let mut walk = Walk::new(self, Heading::ToItems);

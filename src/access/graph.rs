@@ -5,7 +5,7 @@
 //! state between them are each just a set of switches.
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -43,6 +43,8 @@ pub enum Subject<'a> {
     MemberOf { member_of: &'a str },
     /// A group's direct members through a connection that has a mapping on the group's name.
     MemberLogin { member_of: &'a str, connection: &'a str },
+    /// A role's direct holders that the files do not show.
+    HolderOf { holder_of: &'a str, application: Option<&'a ApplicationId> },
 }
 
 #[derive(Debug)]
@@ -95,6 +97,8 @@ pub struct Graph {
     pub(super) permission_switches: FxHashMap<(Link, Side), Switch>,
     /// Each renamed item's other name.
     pub(super) other_names: Vec<Option<NodeId>>,
+    /// Where this is false, groups pass access on and show in chains, but no token names them.
+    pub(super) has_group_claims: bool,
 }
 
 impl Graph {
@@ -111,6 +115,14 @@ impl Graph {
     /// The node of a name, if either side has it.
     pub fn item_id(&self, item: &Item) -> Option<NodeId> {
         self.items.binary_search(item).ok()
+    }
+
+    /// Takes out of a set of items the groups, if tokens do not name them.
+    pub(super) fn only_claims(&self, mut items: FixedBitSet) -> FixedBitSet {
+        if !self.has_group_claims {
+            items.remove_range(self.items.partition_point(|item| item.kind != Kind::Group)..);
+        }
+        items
     }
 
     /// The old name of a renamed item, given its new one, and the other way round.
@@ -194,6 +206,21 @@ impl Graph {
             }
             _ => None,
         }
+    }
+
+    /// Like [`Graph::subject`], but a role stands for its direct holders. Only an access diff
+    /// lists those, and only where they are unknown.
+    pub(super) fn subject_or_holder(&self, node: NodeId) -> Option<Subject<'_>> {
+        let Node::Record { kind: Kind::Role, .. } = self.nodes[node] else {
+            return self.subject(node);
+        };
+        let Item { name, application, .. } = self.items.get(self.name_near(node, Side::After))?;
+        Some(Subject::HolderOf { holder_of: name, application: application.as_ref() })
+    }
+
+    /// The nodes of those roles and groups that exist on either side.
+    pub(super) fn record_nodes(&self, keys: &[Key]) -> FxHashSet<NodeId> {
+        keys.iter().filter_map(|key| self.records.get(key).copied()).collect()
     }
 
     /// Whether the node stands for real logins, rather than for whoever might join a group.

@@ -11,6 +11,7 @@ mod explain;
 mod graph;
 mod ids;
 mod rows;
+mod unknown;
 mod walk;
 
 pub use approved_gains::ApprovedGains;
@@ -21,6 +22,7 @@ pub use explain::{Holder, Holding, Login};
 pub use graph::{Graph, Item, Side, Subject};
 pub use ids::{NodeId, Switch};
 pub use rows::{Audience, Direction, Row};
+pub use unknown::UnknownHolders;
 pub use walk::{Heading, Walk};
 
 /// A chain as people read it.

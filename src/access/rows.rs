@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,8 +10,9 @@ use super::delta::{AccessDiff, Entry};
 use super::graph::{Side, Subject};
 use super::ids::NodeId;
 use super::{Heading, Walk};
-use crate::model::{Key, Kind};
+use crate::model::Kind;
 
+/// How an item changes hands, in the order in which a review shows them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Direction {
     Gain,
@@ -24,7 +26,15 @@ pub struct Row {
     pub direction: Direction,
     pub kind: Kind,
     items: Vec<NodeId>,
+    /// How many subjects it concerns.
     width: usize,
+}
+
+impl Row {
+    /// The same row as several, each of at most `most` items.
+    pub fn divided(&self, most: usize) -> impl Iterator<Item = Self> {
+        self.items.chunks(most).map(|items| Self { items: items.to_vec(), ..*self })
+    }
 }
 
 /// The labels of a row's subjects, and how one of them comes by its first item.
@@ -33,6 +43,10 @@ pub struct Audience<'a> {
     pub users: Vec<&'a str>,
     pub idp_groups: Vec<&'a str>,
     pub members_of: Vec<&'a str>,
+    /// Roles whose direct users are managed elsewhere.
+    pub users_of: Vec<&'a str>,
+    /// Roles that list their users, but that a group outside the files may hold.
+    pub other_holders_of: Vec<&'a str>,
     pub chain: Vec<&'a str>,
 }
 
@@ -46,15 +60,16 @@ impl Entry {
 }
 
 impl AccessDiff {
-    /// Permissions first, and within a kind the widest first.
+    /// Gains, then losses, then renames. Within each, permissions first and the widest first.
     pub fn rows(&self) -> Vec<Row> {
         let directions = [Direction::Gain, Direction::Loss, Direction::Rename];
         let mut rows: Vec<Row> = directions.into_iter().flat_map(|to| self.rows_of(to)).collect();
-        rows.sort_by_key(|row| (row.kind, Reverse(row.width), row.direction, row.items[0]));
+        rows.sort_by_key(|row| (row.direction, row.kind, Reverse(row.width), row.items[0]));
         rows
     }
 
-    /// Splits the items into ever finer classes, an entry at a time.
+    /// Items belong in one row if the same entries have them. All start in one class, and each entry
+    /// moves the items that it has into new classes, one for each class that they came from.
     fn rows_of(&self, direction: Direction) -> Vec<Row> {
         let items = &self.graph.items;
         let mut classes = vec![0; items.len()];
@@ -92,6 +107,7 @@ impl AccessDiff {
         })
     }
 
+    /// Whom a row concerns. The chain is that of a known user, if there is one.
     pub fn audience(&self, row: &Row) -> Audience<'_> {
         let (graph, item) = (&*self.graph, row.items[0]);
         let side = if row.direction == Direction::Loss { Side::Before } else { Side::After };
@@ -101,12 +117,17 @@ impl AccessDiff {
             |&subject: &NodeId| graph.user_of(subject).is_some_and(|id| all.contains(&id));
         let mut subjects: Vec<NodeId> = all.iter().copied().filter(|id| !is_repeat(id)).collect();
         subjects.sort_by_cached_key(|&id| {
-            (!graph.logs_in(id), graph.is_idp_group(id), graph.label(id, side), id)
+            let is_role = graph.subject(id).is_none();
+            (!graph.logs_in(id), is_role, graph.is_idp_group(id), graph.label(id, side), id)
         });
 
         let mut audience = Audience::default();
         for &subject in &subjects {
-            let list = match graph.subject(subject) {
+            let list = match graph.subject_or_holder(subject) {
+                Some(Subject::HolderOf { .. }) if self.unlisted_people.contains(&subject) => {
+                    &mut audience.users_of
+                }
+                Some(Subject::HolderOf { .. }) => &mut audience.other_holders_of,
                 Some(Subject::IdpGroup { .. }) => &mut audience.idp_groups,
                 Some(Subject::MemberOf { .. } | Subject::MemberLogin { .. }) => {
                     &mut audience.members_of
@@ -121,6 +142,7 @@ impl AccessDiff {
         audience
     }
 
+    /// Whether a name in somebody's token becomes another.
     pub fn has_renames(&self) -> bool {
         let renames = |entry: &Entry| {
             entry.delta.gains.ones().any(|item| entry.has(Direction::Rename, item, self))
@@ -145,24 +167,39 @@ impl AccessDiff {
         })
     }
 
-    /// Whether anybody's roles or permissions change. `open` groups have members that are not known.
-    pub fn changes_rights(&self, open: &[Key]) -> bool {
-        let graph = &*self.graph;
-        let open: FxHashSet<_> = open.iter().filter_map(|key| graph.records.get(key)).collect();
-        // Whoever is in a new or a deleted group is a subject too, and speaks for it.
-        let is_somebody = |&subject: &NodeId| match [Side::Before, Side::After]
-            .map(|side| graph.name_on(subject, side))
-        {
-            [Some(_), None] => open.contains(&subject),
-            [None, Some(_)] => graph.previous(subject, Side::After).next().is_none(),
-            _ => true,
+    /// Whether anybody's roles or permissions change, or those of whoever joins a group later.
+    pub fn changes_rights(&self) -> bool {
+        // Those who are in a new group are subjects themselves. An empty one awaits its members.
+        let is_empty = |group| self.graph.previous(group, Side::After).next().is_none();
+        let mut entries = self.entries.iter().filter(|entry| self.rights(entry).next().is_some());
+        entries.any(|entry| self.concerns_somebody(entry, is_empty))
+    }
+
+    /// Whether the groups in anybody's token change.
+    pub fn changes_group_claims(&self) -> bool {
+        let has_a_group = |items: &FixedBitSet| {
+            items.maximum().is_some_and(|last| self.graph.items[last].kind == Kind::Group)
         };
-        let mut entries = self.entries.iter();
-        entries.any(|entry| {
-            self.rights(entry).next().is_some() && entry.subjects.iter().any(is_somebody)
+        self.entries.iter().any(|entry| {
+            (has_a_group(&entry.delta.gains) || has_a_group(&entry.delta.loses))
+                && self.concerns_somebody(entry, |new| self.unlisted_people.contains(&new))
         })
     }
 
+    /// The stand-in of a deleted group is nobody if all its members are known, since they speak for
+    /// themselves. `new_group_counts` decides for a group that is created.
+    fn concerns_somebody(&self, entry: &Entry, new_group_counts: impl Fn(NodeId) -> bool) -> bool {
+        entry.subjects.iter().any(|&subject| {
+            let is_group = matches!(self.graph.subject(subject), Some(Subject::MemberOf { .. }));
+            match [Side::Before, Side::After].map(|side| self.graph.name_on(subject, side)) {
+                [Some(_), None] if is_group => self.unlisted_people.contains(&subject),
+                [None, Some(_)] if is_group => new_group_counts(subject),
+                _ => true,
+            }
+        })
+    }
+
+    /// The roles and permissions that an entry gains or loses.
     fn rights(&self, entry: &Entry) -> impl Iterator<Item = NodeId> {
         let is_right = |&item: &NodeId| self.graph.items[item].kind != Kind::Group;
         entry

@@ -2,6 +2,7 @@
 
 mod access;
 mod apply;
+mod base;
 mod completions;
 mod destination;
 mod diff;
@@ -13,6 +14,7 @@ mod git;
 mod grant;
 mod import;
 mod init;
+mod look_up;
 mod outcome;
 mod output;
 mod plan;

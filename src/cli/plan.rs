@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use super::base::Base;
 use super::files::FileArgs;
 use super::review::{AllowArgs, ReviewArgs, file_notices};
 use super::target::TargetArgs;
-use super::{Failure, Outcome, destination, output};
+use super::{Failure, Outcome, destination, look_up, output};
 use crate::config::Loaded;
-use crate::plan::{Goal, Plan, SavedPlan};
+use crate::model::{Desired, State};
+use crate::plan::{Allow, Goal, Notice, Plan, SavedPlan, Warning};
 use crate::storage;
 
 /// Show the changes, who gains and loses what, and the calls; never writes
@@ -16,6 +18,7 @@ use crate::storage;
 Examples:
   rolecall plan --sandbox
   rolecall plan --env production --format markdown > comment.md
+  rolecall plan --base origin/main --look-up-users
   rolecall plan --out plan.json && rolecall apply plan.json
   rolecall plan --detailed-exitcode      Exit with 2 if the tenant has drifted")]
 pub struct Args {
@@ -25,6 +28,17 @@ pub struct Args {
     /// Save the plan for `rolecall apply FILE`
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+
+    /// The files before the change, as a git revision or a path
+    ///
+    /// The plan then warns of the rules that the change loosens, and marks as drift what the base
+    /// would change too.
+    #[arg(long, value_name = "REV_OR_PATH")]
+    base: Option<String>,
+
+    /// Show the name and email of each user who is added; needs the scope read:users
+    #[arg(long)]
+    look_up_users: bool,
 
     #[command(flatten)]
     allow: AllowArgs,
@@ -41,12 +55,19 @@ pub async fn run(args: Args) -> Outcome {
         destination::check(out, &args.files, &args.target)?;
     }
     let Loaded { desired, warnings, .. } = args.files.load()?;
+    let base = match args.base.as_deref() {
+        Some(name) => Some((name, Base::load(name, &args.files)?)),
+        None => None,
+    };
     let target = args.target.connect(&desired).await?;
     target.check_tenant(desired.tenant.as_deref())?;
     let live = target.connection.read().await?;
     let allow = args.allow.allow();
-    let mut plan = Plan::new(&live, Goal::of_files(&live, &desired)?, &desired, allow)?;
+    let mut plan = make_plan(&live, &desired, base, allow)?;
     plan.warnings.extend(file_notices(&warnings));
+    if args.look_up_users {
+        look_up::added_users(&mut plan, &target.connection).await;
+    }
     let exit = args.review.show(&plan)?;
     match &args.out {
         Some(out) if plan.is_refused() && out.is_file() => output::warning(&format!(
@@ -60,6 +81,29 @@ pub async fn run(args: Args) -> Outcome {
         None => {}
     }
     Ok(exit)
+}
+
+fn make_plan(
+    live: &State,
+    desired: &Desired,
+    base: Option<(&str, Base)>,
+    allow: Allow,
+) -> Result<Plan, Failure> {
+    let alone = || Plan::new(live, Goal::of_files(live, desired)?, desired, allow);
+    let (mut plan, notice) = match base {
+        None => (alone()?, None),
+        Some((name, Base::Files(base, notice))) => {
+            (Plan::with_base(live, &base, name, desired, allow)?, notice)
+        }
+        // The change under review may be the one that repairs them.
+        Some((name, Base::Invalid)) => {
+            let message =
+                format!("the files at {name} are not valid, so a loosened rule would go unnoticed");
+            (alone()?, Some(Notice::new(Warning::BaseInvalid, message)))
+        }
+    };
+    plan.warnings.splice(0..0, notice);
+    Ok(plan)
 }
 
 fn save(plan: &SavedPlan, path: &Path) -> Result<(), Failure> {

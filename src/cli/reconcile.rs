@@ -53,7 +53,8 @@ pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteAr
     };
     show(&planned.plan, must_ask)?;
     if planned.plan.steps.is_empty() {
-        return report(planned.verify_without_calls(), &planned.plan).map(|()| Exit::Done);
+        report(planned.verify_without_calls(), &planned.plan)?;
+        return all_revoked(&planned.plan);
     }
     reconcile::check_scopes(&planned.plan, &target.connection).await?;
     if must_ask {
@@ -77,7 +78,16 @@ pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteAr
     if matches!(task, Task::RollBack(_)) {
         output::note("revert the files too, or the next apply will make the change again");
     }
-    Ok(Exit::Done)
+    all_revoked(&planned.plan)
+}
+
+/// A run that has done all it can is still no success while somebody keeps what they should lose.
+fn all_revoked(plan: &Plan) -> Outcome {
+    if plan.not_revoked.is_empty() {
+        return Ok(Exit::Done);
+    }
+    Err(Failure::new("somebody keeps access that should be revoked, because a change is held back")
+        .help("the plan's warnings say what stands in the way; mend that, and run this again"))
 }
 
 /// Prints the plan, and fails if a guard or a check says no.
@@ -117,6 +127,11 @@ fn report(verification: Verification, applied: &Plan) -> Result<(), Failure> {
     match verification {
         // The plan has said that nothing changes, and has listed the exceptions as warnings.
         Verification::Verified { .. } if applied.steps.is_empty() => Ok(()),
+        Verification::Verified { .. } if !applied.not_revoked.is_empty() => {
+            let calls = count(applied.steps.len(), "call");
+            let retained = plan_text::render_not_revoked(applied, output::width(&io::stdout()));
+            output::print(&format!("\nApplied {calls}.\n\n{retained}"))
+        }
         Verification::Verified { exceptions } => {
             let calls = count(applied.steps.len(), "call");
             output::print(&if exceptions.is_empty() {

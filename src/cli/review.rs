@@ -49,7 +49,7 @@ impl ReviewArgs {
     pub fn show(&self, plan: &Plan) -> Result<Exit, Failure> {
         match self.format {
             Format::Text => print_text(plan, Calls::Listed)?,
-            Format::Json => output::print_json(plan)?,
+            Format::Json => output::print_json(&plan.with_verdict())?,
             Format::Markdown => {
                 output::stream(|out| out.write_all(plan_markdown::render(plan).as_bytes()))?
             }
@@ -57,7 +57,7 @@ impl ReviewArgs {
         if plan.is_refused() {
             return Ok(refusal(plan).report());
         }
-        Ok(if self.detailed_exitcode && plan.has_changes() {
+        Ok(if self.detailed_exitcode && plan.is_pending() {
             Exit::ChangesPending
         } else {
             Exit::Done
@@ -72,6 +72,10 @@ pub fn file_notices(warnings: &Diagnostics) -> impl Iterator<Item = Notice> {
         Code::InvisibleCharacter => Some(Warning::InvisibleCharacter),
         Code::LookAlike => Some(Warning::LookAlike),
         Code::UndeclaredProtected => Some(Warning::UndeclaredProtected),
+        Code::CheckSkipped => Some(Warning::CheckSkipped),
+        Code::NotEnforced => Some(Warning::NotEnforced),
+        Code::SpaceInScope => Some(Warning::SpaceInScope),
+        Code::VariableInKey => Some(Warning::VariableInKey),
         _ => None,
     };
     let distinct: BTreeSet<_> =

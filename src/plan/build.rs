@@ -7,36 +7,48 @@ use rustc_hash::FxHashMap;
 use super::changes::changes;
 use super::kept::{kept, sorted_records};
 use super::order::{WorkBound, order};
+use super::people::added_users;
 use super::steps::steps;
 use super::{
-    Action, Allow, FORMAT_VERSION, Goal, Notice, Plan, PlanError, Summary, Warning, adrift, guards,
+    Action, Allow, FORMAT_VERSION, Goal, Notice, Plan, PlanError, Summary, Warning, guards,
+    stale_pattern,
 };
-use crate::access::{self, AccessDiff, Closures, Graph, Item, Side};
+use crate::access::{self, AccessDiff, Closures, Graph, Item, Side, UnknownHolders};
 use crate::backend::{self, Leeway, Transition};
-use crate::model::{Desired, Key, Labels, Link, State};
+use crate::model::{Desired, Key, Labels, State};
 use crate::parallel::both;
 
 impl Plan {
     /// The plan that takes a tenant to the goal, under the settings and checks of `rules`.
     pub fn new(live: &State, goal: Goal, rules: &Desired, allow: Allow) -> Result<Self, PlanError> {
-        build(live, goal, rules, allow, &[])
+        let context = Context { shown: rules.labels(), base: None, unknown: <_>::default() };
+        build(live, goal, rules, allow, &context)
     }
 }
 
-/// `open` records have members or users that the states do not show.
+/// What a comparison with an earlier version of the files adds to a plan.
+pub struct Context {
+    /// The labels for people to read. Patterns and placeholders use those of the rules.
+    pub shown: Labels,
+    /// The labels of the earlier files.
+    pub base: Option<Labels>,
+    pub unknown: UnknownHolders,
+}
+
+/// Works out the access diff, the calls and the objections for going from `live` to the goal.
 pub fn build(
     live: &State,
-    mut goal: Goal,
+    goal: Goal,
     rules: &Desired,
     allow: Allow,
-    open: &[Key],
+    Context { shown, base, unknown }: &Context,
 ) -> Result<Plan, PlanError> {
     let labels = rules.labels();
     let wanted_names = renamed_items(live, &goal.state);
     let undeclared = goal.kept.iter().chain(&goal.ignored).cloned().collect();
     let leeway = Leeway { ignored: &goal.ignored, undeclared: &undeclared, allow_gap: allow.gap };
     let backend = backend::of(live.backend);
-    let projection = backend.project(live, std::mem::take(&mut goal.state), leeway, &labels);
+    let projection = backend.project(live, goal.state.clone(), leeway, &labels);
     let (target, held_back) = (&projection.reachable, &projection.held_back);
     // Checks follow a record whose rename is held back, or is undone by a rollback.
     let mut actual_names = wanted_names;
@@ -48,12 +60,12 @@ pub fn build(
     let (with_successors, successors) = (projection.with_successors(), &projection.successors);
     let stored = with_successors.as_ref().unwrap_or(target);
     let change =
-        Transition { live, goal: stored, undeclared: &undeclared, successors, labels: &labels };
-    let graph = Arc::new(Graph::between(live, stored, successors, &labels));
+        Transition { live, goal: stored, undeclared: &undeclared, successors, labels: shown };
+    let graph = Arc::new(Graph::between(live, stored, successors, shown));
     let (before, after) =
         both(|| Closures::new(&graph, Side::Before), || Closures::new(&graph, Side::After));
     let ((access, changes), order) = both(
-        || (AccessDiff::new(&graph, [&before, &after], open), changes(live, target, &labels)),
+        || (AccessDiff::new(&graph, [&before, &after], unknown), changes(live, target, shown)),
         || order(backend, change, &graph, [&before, &after], WorkBound::default()),
     );
 
@@ -68,7 +80,7 @@ pub fn build(
         }
     };
     refusals.extend(guards::protect(live, target, &rules.settings, &labels)?);
-    refusals.extend(adrift::guard(live, target, &rules.settings, &labels)?);
+    refusals.extend(stale_pattern::guard(live, target, &rules.settings, &labels, base.as_ref())?);
     if !allow.removals {
         refusals.extend(guards::max_removals(
             live,
@@ -80,7 +92,14 @@ pub fn build(
     if !allow.gap && !gaps.is_empty() {
         refusals.push(guards::gap());
     }
-    refusals.extend(excess_through(&held_back.surviving_links, target, &access, &labels));
+    let not_revoked = match held_back.messages.is_empty() {
+        true => AccessDiff::default(),
+        false => not_revoked(target, &goal.state, shown),
+    };
+    // What should have gone must not carry new access to anybody.
+    if let Some((subject, item)) = access.gain_among_losses(&not_revoked) {
+        refusals.push(guards::excess_from_held_back(subject, item));
+    }
 
     let number_of = |action| changes.iter().filter(|change| change.action == action).count();
     let [users_gaining, users_losing] = access.users_affected();
@@ -93,25 +112,36 @@ pub fn build(
         format_version: FORMAT_VERSION,
         environment: rules.environment.clone(),
         base: None,
+        tenant_read: true,
         summary: Summary {
             create: number_of(Action::Create),
             update: number_of(Action::Update),
             delete: number_of(Action::Delete),
             calls: steps.len(),
-            changes_rights: access.changes_rights(open),
+            changes_rights: access.changes_rights(),
             users_gaining,
             users_losing,
         },
         refusals,
-        checks: access::judge(&rules.checks, &graph, open, &actual_names, &labels),
+        checks: access::judge(
+            &rules.checks,
+            &graph,
+            &unknown.unlisted_people,
+            &actual_names,
+            shown,
+        ),
         warnings,
         changes,
         steps,
         access,
+        unknown_access: Vec::new(),
+        not_revoked,
         gaps: AccessDiff::of_losses(&graph, gaps),
         kept: kept(&goal.kept, target, &graph, &after),
         unmanaged: sorted_records(&goal.unmanaged, target).into_iter().map(Item::from).collect(),
-        labels,
+        added_users: added_users(live, target),
+        looked_up: Vec::new(),
+        labels: shown.clone(),
     };
     plan.refusals.extend(guards::body_size(&plan.steps, backend.limits().body_bytes));
     Ok(plan)
@@ -126,22 +156,8 @@ fn renamed_items(live: &State, goal: &State) -> FxHashMap<Item, Item> {
         .collect()
 }
 
-/// A link that should have gone must not carry new access to anybody.
-fn excess_through(
-    surviving: &[Link],
-    target: &State,
-    access: &AccessDiff,
-    labels: &Labels,
-) -> Option<guards::Refusal> {
-    if surviving.is_empty() || access.is_empty() {
-        return None;
-    }
-    let mut intended = target.clone();
-    for link in surviving {
-        intended.links.swap_remove(link);
-    }
-    let graph = Arc::new(Graph::between(&intended, target, &<_>::default(), labels));
-    let [before, after] = [Side::Before, Side::After].map(|side| Closures::new(&graph, side));
-    let (subject, item) = access.shared_gain(&AccessDiff::new(&graph, [&before, &after], &[]))?;
-    Some(guards::excess_from_held_back(subject, item))
+/// What logins would still lose if the changes that are held back could be made.
+fn not_revoked(reachable: &State, wanted: &State, labels: &Labels) -> AccessDiff {
+    let graph = Graph::between(reachable, wanted, &<_>::default(), labels);
+    AccessDiff::losses_of_logins(&Arc::new(graph))
 }

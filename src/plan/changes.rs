@@ -1,6 +1,6 @@
 //! The difference between two states, as a reviewer reads it: an entry per record.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
@@ -35,22 +35,44 @@ pub struct Change {
     pub application_type: Option<TextChange>,
     /// The lists that change, with their entries by name.
     pub lists: BTreeMap<List, ListChange>,
+    /// With `plan --base`: true if the base would make all of this change too. Otherwise absent.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub drift: bool,
 }
 
-#[derive(Debug, Serialize, JsonSchema)]
+/// A field's two values.
+#[derive(Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct TextChange {
     pub before: String,
     pub after: String,
 }
 
+/// What comes and goes in one list of a record.
 #[derive(Debug, Default, Serialize, JsonSchema)]
 pub struct ListChange {
     pub added: Vec<String>,
     pub removed: Vec<String>,
     /// Repeats, and ids of records that do not exist. Dropping them changes no access.
     pub tidied: Vec<String>,
+    /// With `plan --base`: the entries above that the base would add, remove or tidy too.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub drift: BTreeSet<String>,
 }
 
+impl ListChange {
+    fn entries(&self) -> impl Iterator<Item = &String> {
+        self.added.iter().chain(&self.removed).chain(&self.tidied)
+    }
+}
+
+impl Change {
+    /// Whether the base would make at least a part of this change too.
+    pub fn has_drift(&self) -> bool {
+        self.drift || self.lists.values().any(|list| !list.drift.is_empty())
+    }
+}
+
+/// An entry for each record that differs in its fields or its lists, sorted by kind and label.
 pub fn changes(live: &State, goal: &State, labels: &Labels) -> Vec<Change> {
     let mut lists = list_changes(live, goal, labels);
     let deleted = live.records.values().filter(|was| !goal.records.contains_key(&was.key()));
@@ -83,9 +105,33 @@ pub fn changes(live: &State, goal: &State, labels: &Labels) -> Vec<Change> {
                 text(was.application_type.as_str(), record.application_type.as_str())
             }),
             lists: lists.remove(&key).unwrap_or_default(),
+            drift: false,
         }
     };
     records.into_iter().map(change).collect()
+}
+
+/// Marks what the plan of the base would change too. The tenant has drifted there, or the base was
+/// never applied; either way the change under review is not the cause.
+pub fn mark_drift(changes: &mut [Change], of_base: &[Change]) {
+    let live_name = |it: &Change| {
+        (it.kind, it.application.clone(), it.previous_name.as_ref().unwrap_or(&it.name).clone())
+    };
+    let of_base: FxHashMap<_, &Change> = of_base.iter().map(|it| (live_name(it), it)).collect();
+    for change in changes {
+        let Some(&other) = of_base.get(&live_name(change)) else { continue };
+        for (name, list) in &mut change.lists {
+            let theirs: BTreeSet<_> =
+                other.lists.get(name).into_iter().flat_map(ListChange::entries).collect();
+            list.drift = list.entries().filter(|it| theirs.contains(it)).cloned().collect();
+        }
+        let is_shared = |ours: &Option<TextChange>, theirs| ours.is_none() || ours == theirs;
+        change.drift = change.action == other.action
+            && (change.previous_name.is_none() || change.name == other.name)
+            && is_shared(&change.description, &other.description)
+            && is_shared(&change.application_type, &other.application_type)
+            && change.lists.values().all(|list| list.entries().all(|it| list.drift.contains(it)));
+    }
 }
 
 type Lists = FxHashMap<Key, BTreeMap<List, ListChange>>;

@@ -60,22 +60,30 @@ macro_rules! codes {
 codes! {
     /// What a warning is about. Every warning but `Storage` keeps the verdict from being green.
     Warning {
+        BaseInvalid = "base-invalid",
         CheckLoosened = "check-loosened",
+        CheckSkipped = "check-skipped",
         DoubtfulUser = "doubtful-user",
         EditedSince = "edited-since",
         EmptyStart = "empty-start",
         HeldBack = "held-back",
         InvisibleCharacter = "invisible-character",
+        LabelMoved = "label-moved",
         LookAlike = "look-alike",
+        LookupIncomplete = "lookup-incomplete",
         MadeAnew = "made-anew",
         MembersManaged = "members-managed",
         MembersUnmanaged = "members-unmanaged",
+        NoSuchUser = "no-such-user",
+        NotEnforced = "not-enforced",
         NotPruned = "not-pruned",
         PreviousNameIsLive = "previous-name-is-live",
         PreviousNameNotLive = "previous-name-not-live",
         SettingsLoosened = "settings-loosened",
+        SpaceInScope = "space-in-scope",
         Storage = "storage",
         UndeclaredProtected = "undeclared-protected",
+        VariableInKey = "variable-in-key",
     }
 }
 
@@ -88,6 +96,35 @@ codes! {
         MaxRemovals = "max_removals",
         Order = "order",
         Protect = "protect",
+    }
+}
+
+codes! {
+    /// Why a verdict is not green.
+    Reason {
+        Gaps = "gaps",
+        GroupClaimsChange = "group-claims-change",
+        NotRevoked = "not-revoked",
+        Refused = "refused",
+        RightsChange = "rights-change",
+        UnknownAccess = "unknown-access",
+        Warnings = "warnings",
+    }
+}
+
+impl Warning {
+    /// Whether the warning is all that shows of a change that can give access, now or later. A
+    /// review puts these first, and never folds them away.
+    pub fn must_be_seen(self) -> bool {
+        matches!(
+            self,
+            Self::BaseInvalid
+                | Self::CheckLoosened
+                | Self::CheckSkipped
+                | Self::LabelMoved
+                | Self::NoSuchUser
+                | Self::SettingsLoosened
+        )
     }
 }
 
@@ -104,7 +141,9 @@ mod tests {
 
     #[test]
     fn the_manual_lists_exactly_the_codes_that_exist() {
-        for (title, names) in [("Warning", Warning::NAMES), ("Guard", Guard::NAMES)] {
+        for (title, names) in
+            [("Warning", Warning::NAMES), ("Guard", Guard::NAMES), ("Reason", Reason::NAMES)]
+        {
             let (mut documented, mut names) = (documented(title), names.to_vec());
             documented.sort_unstable();
             names.sort_unstable();

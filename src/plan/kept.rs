@@ -4,12 +4,14 @@ use super::Kept;
 use crate::access::{Closures, Graph, Heading, Item, Side, Walk};
 use crate::model::{Key, Kind, Record, State};
 
+/// The records that have these keys, in the order in which they are shown.
 pub fn sorted_records<'a>(keys: &[Key], state: &'a State) -> Vec<&'a Record> {
     let mut records: Vec<&Record> = keys.iter().filter_map(|key| state.records.get(key)).collect();
     records.sort_by_key(|record| record.rank());
     records
 }
 
+/// Describes each undeclared record that stays: what it gives, and to how many.
 pub fn kept(keys: &[Key], target: &State, graph: &Graph, after: &Closures<'_>) -> Vec<Kept> {
     let mut walk = Walk::new(graph, Heading::ToSubjects);
     let describe = |record: &Record| {

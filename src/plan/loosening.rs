@@ -1,25 +1,33 @@
 //! What a change to the files gives up without touching the tenant, and so without showing in a plan.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
-use super::{Goal, Notice, Warning};
-use crate::model::{Desired, Key, Kind, MaxRemovals, Patterns, Settings};
+use super::pattern_parts::readings;
+use super::unknown_access::Sides;
+use super::{Goal, Notice, PlanError, Warning};
+use crate::model::{ApplicationId, Desired, Key, Kind, Labels, MaxRemovals, Patterns, Settings};
 use crate::text::shortened;
 
-pub fn loosenings(base: &Desired, before: &Goal, head: &Desired, after: &Goal) -> Vec<Notice> {
-    let mut notices = people_keys(before, after, head);
-    notices.extend(kept_records(after, head).into_iter().chain(loosened_rules(base, head)));
+/// How many records a warning names.
+const NAMED: usize = 10;
+
+/// A warning for each rule, record and list of people that the head no longer holds the tenant to.
+pub fn loosenings(sides: &Sides<'_>, labels: &Labels) -> Vec<Notice> {
+    let mut notices = people_keys(sides.before, sides.after, labels);
+    notices.extend(kept_records(sides.after, labels));
+    notices.extend(loosened_rules(sides.base, sides.head));
     notices
 }
 
 /// Offline, whatever is kept was declared by the base.
-fn kept_records(after: &Goal, head: &Desired) -> Option<Notice> {
-    let labels = head.labels();
-    let titles = after.kept.iter().map(|key| after.state.records[key].title(&labels));
+fn kept_records(after: &Goal, labels: &Labels) -> Option<Notice> {
+    let titles = after.kept.iter().map(|key| after.state.records[key].title(labels));
     (!after.kept.is_empty()).then(|| {
         let message = format!(
             "the files no longer declare {}. Without `prune` that deletes nothing in the tenant",
-            shortened(titles, 10)
+            shortened(titles, NAMED)
         );
         Notice::new(Warning::NotPruned, message)
     })
@@ -30,7 +38,14 @@ pub fn loosened_rules(base: &Desired, head: &Desired) -> Vec<Notice> {
     let settings = settings(&base.settings, &head.settings).into_iter();
     let mut notices: Vec<_> =
         settings.map(|it| Notice::new(Warning::SettingsLoosened, it)).collect();
-    notices.extend(moved_aliases(base, head));
+    notices.extend(patterns_with_moved_aliases(base, head));
+    if base.backend != head.backend {
+        let message = format!(
+            "the back end changes from {} to {}, and what the files put in {0} stays there",
+            base.backend, head.backend
+        );
+        notices.push(Notice::new(Warning::SettingsLoosened, message));
+    }
     if let Some(tenant) = base.tenant.as_ref().filter(|_| base.tenant != head.tenant) {
         let now = head.tenant.as_deref().unwrap_or("any tenant");
         notices.push(Notice::new(
@@ -55,31 +70,50 @@ pub fn loosened_rules(base: &Desired, head: &Desired) -> Vec<Notice> {
     notices
 }
 
-/// A pattern stays as it is, but the alias in it no longer stands for the same application.
-fn moved_aliases(base: &Desired, head: &Desired) -> impl Iterator<Item = Notice> {
-    let is_named = |alias: &str| {
-        [&head.settings.protect, &head.settings.ignore].iter().any(|patterns| {
-            let qualified = patterns.roles.iter().chain(&patterns.permissions);
-            qualified.chain(&patterns.applications).any(|it| it.split('/').next() == Some(alias))
-        })
+/// A pattern stays as it is, but a change of aliases makes it cover other applications.
+fn patterns_with_moved_aliases(base: &Desired, head: &Desired) -> Vec<Notice> {
+    let (was, now) = (base.labels(), head.labels());
+    let Settings { protect, ignore, .. } = &head.settings;
+    let messages = || {
+        let lost = &moved_aliases(protect, base, head)? | &moved_aliases(ignore, base, head)?;
+        let lost = lost.into_iter().map(|id| {
+            let alias = was.application(id);
+            format!("`protect` or `ignore` names {alias}, which no longer stands for {id}")
+        });
+        let ignored = moved_aliases(ignore, head, base)?
+            .into_iter()
+            .map(|id| format!("`ignore` names {}, which now stands for {id}", now.application(id)));
+        Ok::<Vec<_>, PlanError>(lost.chain(ignored).collect())
     };
-    let moved = base.applications.iter().filter(move |was| {
-        was.alias != was.id.as_str()
-            && is_named(&was.alias)
-            && !head.applications.iter().any(|now| (&now.alias, &now.id) == (&was.alias, &was.id))
-    });
-    moved.map(|was| {
-        let message = format!(
-            "`protect` or `ignore` names {}, which no longer stands for {}",
-            was.alias, was.id
-        );
-        Notice::new(Warning::SettingsLoosened, message)
-    })
+    let messages = messages().unwrap_or_else(|error| vec![error.to_string()]);
+    messages.into_iter().map(|it| Notice::new(Warning::SettingsLoosened, it)).collect()
 }
 
-fn people_keys(before: &Goal, after: &Goal, head: &Desired) -> Vec<Notice> {
-    let labels = head.labels();
-    let [was_open, is_open] =
+/// The applications that a pattern names by their alias in `from`, and does not name in `to`.
+pub fn moved_aliases<'a>(
+    patterns: &Patterns,
+    from: &'a Desired,
+    to: &Desired,
+) -> Result<BTreeSet<&'a ApplicationId>, PlanError> {
+    let labels = to.labels();
+    let mut moved: Vec<_> =
+        from.applications.iter().filter(|it| it.alias != labels.application(&it.id)).collect();
+    if !moved.is_empty() {
+        let readings = readings(patterns)?;
+        moved.retain(|was| {
+            readings.iter().any(|reading| {
+                reading.names_application(&was.alias)
+                    && !reading.names_application(was.id.as_str())
+                    && !reading.names_application(labels.application(&was.id))
+            })
+        });
+    }
+    Ok(moved.into_iter().map(|application| &application.id).collect())
+}
+
+/// Adding or removing the key `members` or `users` changes who manages the list.
+fn people_keys(before: &Goal, after: &Goal, labels: &Labels) -> Vec<Notice> {
+    let [was_unlisted, is_unlisted] =
         [before, after].map(|goal| goal.unmanaged.iter().collect::<FxHashSet<_>>());
     let undeclared: FxHashSet<&Key> = after.kept.iter().chain(&after.ignored).collect();
     let mut notices = Vec::new();
@@ -88,8 +122,8 @@ fn people_keys(before: &Goal, after: &Goal, head: &Desired) -> Vec<Notice> {
             continue;
         }
         let (title, list) =
-            (record.title(&labels), if key.kind == Kind::Role { "users" } else { "members" });
-        match (was_open.contains(key), is_open.contains(key)) {
+            (record.title(labels), if key.kind == Kind::Role { "users" } else { "members" });
+        match (was_unlisted.contains(key), is_unlisted.contains(key)) {
             (false, true) => notices.push(Notice::new(
                 Warning::MembersUnmanaged,
                 format!(
@@ -129,6 +163,9 @@ fn settings(was: &Settings, now: &Settings) -> Vec<String> {
         });
         messages.push(format!("`max_removals` goes from {was} to {now}, which can allow more"));
     }
+    for code in now.silence.iter().filter(|code| !was.silence.contains(code)) {
+        messages.push(format!("`silence` now lists {code}, so those warnings are not shown"));
+    }
     for pattern in only_in(&was.protect, &now.protect) {
         messages.push(format!("`protect` no longer lists {pattern}"));
     }
@@ -148,7 +185,8 @@ fn may_allow_more(was: Option<MaxRemovals>, now: Option<MaxRemovals>) -> bool {
     count > was_count || percent > was_percent
 }
 
-fn only_in(these: &Patterns, those: &Patterns) -> Vec<String> {
+/// The patterns that `these` list and `those` do not, each with its kind.
+pub fn only_in(these: &Patterns, those: &Patterns) -> Vec<String> {
     let kinds = [
         ("groups", &these.groups, &those.groups),
         ("roles", &these.roles, &those.roles),

@@ -12,9 +12,10 @@ use crate::model::{
 };
 use crate::text::{appearance, nearest};
 
-/// Each search compares a name with every live one that is left.
-const MOST_SLIPS_SOUGHT: usize = 20;
+/// How many records are searched for a typo. Each search reads every unclaimed live name.
+const MOST_TYPO_SEARCHES: usize = 20;
 
+/// A record as the files declare it, before it is known whether the tenant has it.
 pub struct Declared<'a> {
     /// The record as it would be created.
     pub record: Record,
@@ -23,6 +24,7 @@ pub struct Declared<'a> {
 }
 
 impl Declared<'_> {
+    /// The record to aim for. A live one keeps its id, and its description if the files give none.
     pub fn applied_to(&self, live: Option<&Record>) -> Record {
         let mut record = self.record.clone();
         if let Some(live) = live {
@@ -35,6 +37,7 @@ impl Declared<'_> {
     }
 }
 
+/// Every record of the files: each application's permissions and roles, and then the groups.
 pub fn declared_records<'a>(desired: &'a Desired, labels: &Labels) -> Vec<Declared<'a>> {
     type Owner<'a> = Option<(&'a ApplicationId, ApplicationType)>;
     let declare =
@@ -74,12 +77,15 @@ pub fn declared_records<'a>(desired: &'a Desired, labels: &Labels) -> Vec<Declar
     declared
 }
 
+/// The outcome of [`pair`].
 pub struct Pairs<'a> {
     /// For each declared record, its live one.
     pub live: Vec<Option<&'a Record>>,
     pub warnings: Vec<Notice>,
 }
 
+/// Finds the live record behind each declared one.
+///
 /// A name is matched exactly, then in any letter case, then as a previous name. A live name that
 /// one record lists as previous goes to that one rather than to another that differs in case.
 pub fn pair<'a>(
@@ -135,12 +141,14 @@ pub fn pair<'a>(
     let missing = declared.iter().zip(&found).filter(|(_, found)| found.is_none());
     let missing: Vec<_> = missing.map(|(declared, _)| declared).collect();
     warnings.extend(unclaimed.look_alikes(missing.iter().map(|it| &it.record), labels));
-    let heirs = missing.iter().filter(|it| !it.previously.is_empty()).take(MOST_SLIPS_SOUGHT);
-    warnings.extend(heirs.filter_map(|heir| unclaimed.mistyped_previous_name(heir, labels)));
+    let renamed = missing.iter().filter(|it| !it.previously.is_empty()).take(MOST_TYPO_SEARCHES);
+    warnings
+        .extend(renamed.filter_map(|declared| unclaimed.mistyped_previous_name(declared, labels)));
     Ok(Pairs { live: found, warnings })
 }
 
-/// Live records by unique name. Untidy tenants have several, and the best comes first.
+/// Live records by unique name. Where several share one, the first is the one to keep: one that
+/// the API can address, and among those the one with the most links.
 struct Unclaimed<'a>(FxHashMap<(Kind, Option<ApplicationId>, String), Vec<&'a Record>>);
 
 impl<'a> Unclaimed<'a> {
@@ -154,12 +162,12 @@ impl<'a> Unclaimed<'a> {
             for key in live.links.keys().flat_map(|link| link.keys()) {
                 *links.entry(key).or_default() += 1;
             }
-            for twins in by_name.values_mut() {
-                twins.sort_by_key(|twin| {
+            for namesakes in by_name.values_mut() {
+                namesakes.sort_by_key(|namesake| {
                     (
-                        !backend::of(live.backend).can_address(&twin.id),
-                        Reverse(links.get(&twin.key()).copied()),
-                        twin.rank(),
+                        !backend::of(live.backend).can_address(&namesake.id),
+                        Reverse(links.get(&namesake.key()).copied()),
+                        namesake.rank(),
                     )
                 });
             }
@@ -173,8 +181,8 @@ impl<'a> Unclaimed<'a> {
         name: &str,
         fits: impl Fn(&Record) -> bool,
     ) -> Option<&'a Record> {
-        let twins = self.0.get(&(like.kind, like.application.clone(), fold_case(name)))?;
-        twins.iter().copied().find(|twin| fits(twin))
+        let namesakes = self.0.get(&(like.kind, like.application.clone(), fold_case(name)))?;
+        namesakes.iter().copied().find(|namesake| fits(namesake))
     }
 
     fn claim(
@@ -183,26 +191,28 @@ impl<'a> Unclaimed<'a> {
         name: &str,
         fits: impl Fn(&Record) -> bool,
     ) -> Option<&'a Record> {
-        let twins = self.0.get_mut(&(like.kind, like.application.clone(), fold_case(name)))?;
-        Some(twins.remove(twins.iter().position(|twin| fits(twin))?))
+        let namesakes = self.0.get_mut(&(like.kind, like.application.clone(), fold_case(name)))?;
+        Some(namesakes.remove(namesakes.iter().position(|namesake| fits(namesake))?))
     }
 
-    /// A slip in `previously` turns a rename into a create, and with `prune` a delete.
-    fn mistyped_previous_name(&self, heir: &Declared<'_>, labels: &Labels) -> Option<Notice> {
-        let Record { kind, application, .. } = &heir.record;
+    /// A typo in `previously` turns a rename into a create, and with `prune` a delete.
+    fn mistyped_previous_name(&self, declared: &Declared<'_>, labels: &Labels) -> Option<Notice> {
+        let Record { kind, application, .. } = &declared.record;
         let peers = self.0.values().flatten();
         let peers = peers.filter(|it| it.kind == *kind && it.application == *application);
         let names: BTreeSet<&str> = peers.map(|it| it.name.as_str()).collect();
-        let near = heir.previously.iter().find_map(|old| nearest(old, names.iter().copied()))?;
+        let near =
+            declared.previously.iter().find_map(|old| nearest(old, names.iter().copied()))?;
         let message = format!(
             "{} will be created, not renamed: none of its previous names is live. The nearest \
              live name is \"{near}\"",
-            heir.record.title(labels)
+            declared.record.title(labels)
         );
         Some(Notice::new(Warning::PreviousNameNotLive, message))
     }
 
-    /// Without this, a plan would seem to delete a record and create the very same one.
+    /// Warns of each new name that looks like a live one. Without that, a plan would seem to delete
+    /// a record and create the very same one.
     fn look_alikes<'b>(
         &self,
         new: impl Iterator<Item = &'b Record>,

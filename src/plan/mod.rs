@@ -3,7 +3,7 @@
 //! `ownership` (or `undo`) sets the goal, the back end takes out what its server cannot do, `order` and
 //! `steps` find the calls, and `guards` judge the result.
 
-mod adrift;
+mod base;
 mod build;
 mod changes;
 mod codes;
@@ -11,41 +11,52 @@ mod guards;
 mod kept;
 mod loosening;
 mod matching;
-mod offline;
 mod order;
 mod ownership;
+mod pattern_parts;
+mod people;
+mod relabelling;
 mod saved;
 mod stages;
+mod stale_pattern;
 mod steps;
 mod undo;
+mod unknown_access;
+mod verdict;
+
+use std::collections::BTreeSet;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use crate::backend::Call;
-pub use changes::{Action, Change, TextChange};
-pub use codes::{Guard, Warning};
+pub use changes::{Action, Change, ListChange, TextChange};
+pub use codes::{Guard, Reason, Warning};
 pub use guards::Refusal;
 pub use loosening::loosened_rules;
 pub use ownership::Goal;
+pub use people::Person;
 pub use saved::{Origin, SavedPlan, SavedStep, step_differences};
 pub use steps::Step;
 pub use undo::{History, Restoration, Write, undo};
+pub use unknown_access::UnknownAccess;
 
 use crate::access::{self, AccessDiff, CheckResult, CheckStatus, Graph, Item};
-use crate::model::{Desired, Kind, Labels};
+use crate::model::{Desired, Kind, Labels, UserId};
 
+/// The version of the JSON that `--format json` prints.
 pub const FORMAT_VERSION: u32 = 1;
 
 /// What would change, who would gain and lose what, and the calls that do it.
 #[derive(Debug, Serialize, JsonSchema)]
-#[schemars(title = "rolecall plan")]
 pub struct Plan {
     /// 1. Keys may be added without a new version.
     pub format_version: u32,
     pub environment: Option<String>,
-    /// For an offline diff, what the files were compared with.
+    /// For `diff` and `plan --base`, what the files were compared with.
     pub base: Option<String>,
+    /// False for `diff`.
+    pub tenant_read: bool,
     pub summary: Summary,
     /// The guards that say no. A failed check says no too.
     pub refusals: Vec<Refusal>,
@@ -55,23 +66,34 @@ pub struct Plan {
     pub steps: Vec<Step>,
     /// Those whose permissions change come first, and among them the widest entry.
     pub access: AccessDiff,
+    /// For `diff`: whose access may change in ways that the files do not show.
+    pub unknown_access: Vec<UnknownAccess>,
+    /// What the files revoke and logins keep, because a change is held back. It is under `loses`.
+    pub not_revoked: AccessDiff,
     /// Who briefly loses what, between two calls.
     pub gaps: AccessDiff,
     /// Live records that the files neither declare nor prune.
     pub kept: Vec<Kept>,
     /// Declared groups and roles whose members or users are managed elsewhere, and stay untouched.
     pub unmanaged: Vec<Item>,
+    /// The users who are put in a group or a role.
+    #[serde(skip)]
+    pub added_users: BTreeSet<UserId>,
+    /// With `--look-up-users`: who those that are put in a group or a role are.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub looked_up: Vec<Person>,
     /// Readable names for the ids in this plan.
     pub labels: Labels,
 }
 
+/// The plan in numbers.
 #[derive(Debug, Default, Serialize, JsonSchema)]
 pub struct Summary {
     pub create: usize,
     pub update: usize,
     pub delete: usize,
     pub calls: usize,
-    /// Whether anybody's roles or permissions change.
+    /// Whether anybody's roles or permissions are known to change. `verdict` also counts doubt.
     pub changes_rights: bool,
     /// Known users who gain a role or a permission.
     pub users_gaining: usize,
@@ -79,6 +101,7 @@ pub struct Summary {
     pub users_losing: usize,
 }
 
+/// A live record that the files do not declare, and that stays because `prune` is off.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Kept {
     #[serde(flatten)]
@@ -89,6 +112,7 @@ pub struct Kept {
     pub holders: usize,
 }
 
+/// Something that a reviewer should know, and that does not stop the plan.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Notice {
     pub code: Warning,
@@ -96,6 +120,7 @@ pub struct Notice {
 }
 
 impl Notice {
+    /// A warning. Its message starts in lower case and has no final stop.
     pub fn new(code: Warning, message: String) -> Self {
         Self { code, message }
     }
@@ -109,6 +134,7 @@ pub struct Allow {
     pub gap: bool,
 }
 
+/// Why there can be no plan at all.
 #[derive(Debug, thiserror::Error)]
 pub enum PlanError {
     #[error("a pattern in the settings is not valid: {0}")]
@@ -122,6 +148,7 @@ pub enum PlanError {
 }
 
 impl PlanError {
+    /// What the user can do about it.
     pub fn help(&self) -> Option<&'static str> {
         match self {
             Self::Pattern(_) | Self::Undeclared { .. } => None,
@@ -135,16 +162,25 @@ impl PlanError {
 }
 
 impl Plan {
+    /// The checks that do not hold after the change.
     pub fn failed_checks(&self) -> impl Iterator<Item = &CheckResult> {
         self.checks.iter().filter(|check| check.status == CheckStatus::Failed)
     }
 
+    /// Whether a guard or a check says no.
     pub fn is_refused(&self) -> bool {
         !self.refusals.is_empty() || self.failed_checks().next().is_some()
     }
 
+    /// Whether an apply would change any record.
     pub fn has_changes(&self) -> bool {
         !self.changes.is_empty()
+    }
+
+    /// Whether the tenant is behind the files: it has changes to make, or gives access that they
+    /// revoke. Other changes that are held back do not count, or they would be pending for ever.
+    pub fn is_pending(&self) -> bool {
+        self.has_changes() || !self.not_revoked.is_empty()
     }
 }
 
@@ -168,7 +204,7 @@ mod tests {
     #[test]
     fn the_published_schemas_are_fresh() {
         let generator = || SchemaSettings::draft2020_12().for_serialize().into_generator();
-        let plan = generator().into_root_schema_for::<Plan>();
+        let plan = generator().into_root_schema_for::<verdict::PlanWithVerdict<'_>>();
         for (name, schema) in
             [("plan", plan), ("saved-plan", generator().into_root_schema_for::<SavedPlan>())]
         {

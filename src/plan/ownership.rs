@@ -24,6 +24,7 @@ pub struct Goal {
     pub warnings: Vec<Notice>,
 }
 
+/// The live records that match `ignore`.
 pub fn ignored_records(live: &State, desired: &Desired) -> Result<FxHashSet<Key>, PlanError> {
     let (ignore, labels) = (Matcher::new(&desired.settings.ignore)?, desired.labels());
     let records = live.records.values().filter(|record| ignore.covers(record, &labels));
@@ -31,6 +32,7 @@ pub fn ignored_records(live: &State, desired: &Desired) -> Result<FxHashSet<Key>
 }
 
 impl Goal {
+    /// The tenant as the files want it, with all that they leave alone carried over from `live`.
     pub fn of_files(live: &State, desired: &Desired) -> Result<Self, PlanError> {
         let labels = desired.labels();
         let mut goal = Self { ignored: ignored_records(live, desired)?, ..Self::default() };
@@ -59,7 +61,7 @@ impl Goal {
                 goal.kept.push(key.clone());
             }
         }
-        goal.stay_with_held_twins(live, &owned);
+        goal.leave_links_on_namesakes(live, &owned);
         goal.keep_links(live, &owned, &labels)?;
         Ok(goal)
     }
@@ -81,7 +83,8 @@ impl Goal {
             state.links.insert(link, 1);
         }
         let unmanaged = goal.unmanaged.iter().map(|key| Key { id: id_of(key.clone()), ..*key });
-        Ok(Self { state, unmanaged: unmanaged.collect(), ..Self::default() })
+        let excluded = goal.excluded.iter().map(|link| link.with_ids(id_of)).collect();
+        Ok(Self { state, unmanaged: unmanaged.collect(), excluded, ..Self::default() })
     }
 
     fn declare_links(&mut self, desired: &Desired, ids: &Ids<'_>) -> Result<(), PlanError> {
@@ -131,18 +134,21 @@ impl Goal {
         self.state.links.insert(Link::new(list, owner, to), 1);
     }
 
-    /// A reference fits each record of exactly that name, so a link that is there does not move.
-    fn stay_with_held_twins(&mut self, live: &State, owned: &FxHashSet<Key>) {
+    /// Two live records can have exactly the same name, and a reference in the files fits either. So
+    /// a live link to the undeclared one stays, rather than move to the declared one.
+    fn leave_links_on_namesakes(&mut self, live: &State, owned: &FxHashSet<Key>) {
         let name = |key: &Key| {
             let record = &self.state.records[key];
             (record.kind, &record.application, &record.name)
         };
         let declared: FxHashMap<_, _> = owned.iter().map(|key| (name(key), &key.id)).collect();
-        let twins = self.kept.iter().filter_map(|key| Some((key, *declared.get(&name(key))?)));
-        let twins: FxHashMap<&Key, &RecordId> = twins.collect();
-        for link in live.links.keys().take_while(|_| !twins.is_empty()) {
-            let Some(&twin) = link.held_key().and_then(|held| twins.get(&held)) else { continue };
-            let moved = Link::new(link.list, &link.owner, End::Record(twin.clone()));
+        let namesakes = self.kept.iter().filter_map(|key| Some((key, *declared.get(&name(key))?)));
+        let namesakes: FxHashMap<&Key, &RecordId> = namesakes.collect();
+        for link in live.links.keys().take_while(|_| !namesakes.is_empty()) {
+            let Some(&namesake) = link.held_key().and_then(|held| namesakes.get(&held)) else {
+                continue;
+            };
+            let moved = Link::new(link.list, &link.owner, End::Record(namesake.clone()));
             if live.copies(&moved) == 0 && self.state.links.swap_remove(&moved).is_some() {
                 self.state.links.insert(link.clone(), 1);
             }

@@ -7,6 +7,7 @@ use crate::access::{Holder, Holding, Subject, chain_text};
 use crate::model::Kind;
 use crate::text::visible;
 
+/// What a login gets: its permissions, roles and groups, each with a chain.
 pub fn holdings(holdings: &[Holding<'_>], width: Option<usize>) -> String {
     let sections =
         [("Permissions", Kind::Permission), ("Roles", Kind::Role), ("Groups", Kind::Group)];
@@ -17,11 +18,13 @@ pub fn holdings(holdings: &[Holding<'_>], width: Option<usize>) -> String {
     sections.join("\n")
 }
 
+/// Who has something: users, mapped groups and groups, each with a chain.
 pub fn holders(holders: &[Holder<'_>], width: Option<usize>) -> String {
     let heading_of = |subject: Subject<'_>| match subject {
         Subject::User { .. } | Subject::Login { .. } => "Users",
         Subject::IdpGroup { .. } => "Groups of identity providers",
         Subject::MemberOf { .. } | Subject::MemberLogin { .. } => "Whoever is a member of",
+        Subject::HolderOf { .. } => "Whoever holds",
     };
     let sections =
         holders.chunk_by(|a, b| heading_of(a.subject) == heading_of(b.subject)).map(|same| {

@@ -1,6 +1,7 @@
 //! A file per output format. Pure: values in, text out.
 
 pub mod access;
+mod comment;
 pub mod diagnostics;
 pub mod file_diff;
 pub mod json;

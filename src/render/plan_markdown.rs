@@ -2,33 +2,35 @@
 
 use similar::ChangeTag;
 
+use super::comment::{Comment, Section, Share};
 use super::markdown_text::{code, sentence};
-use super::wording::{self, ENTRIES, Wording};
+use super::wording::{self, DRIFT, ENTRIES, Fate, Wording};
 use crate::access::{AccessDiff, CheckStatus, Direction, Row};
 use crate::model::Kind;
-use crate::plan::{Action, Change, Plan, TextChange, Warning};
+use crate::plan::{Action, Change, Plan, TextChange};
 use crate::text::{count, path_segment};
 
-/// Bytes, which are never fewer than characters. It leaves room under 65,536 for the headings and
-/// for what a workflow adds.
-const BUDGET: usize = 58_000;
 /// How many items of a section show before the rest is folded away.
-const OPEN_ITEMS: usize = 10;
+const UNFOLDED: usize = 10;
+/// The same for warnings, unless more of them must be seen.
+const UNFOLDED_WARNINGS: usize = 5;
+/// How many rows of a section come with a chain. More would take the room of further rows.
+const ROWS_WITH_CHAINS: usize = 20;
+/// How many chains explain a failed check.
+const CHAINS_OF_A_CHECK: usize = 5;
+/// How many runs of words a changed description shows.
+const RUNS_OF_WORDS: usize = 60;
 
 const WORDS: Wording = Wording(code);
 
+/// The comment. Its sections come in the order of their importance, and the later ones are cut first.
 pub fn render(plan: &Plan) -> String {
-    let mut comment = Comment { text: heading(plan), cuts: Vec::new() };
-    comment.objections(plan);
-    comment.access(plan);
-    comment.changes(plan);
-    comment.details(plan);
-    if !comment.cuts.is_empty() {
-        let cuts = comment.cuts.join(", ");
-        comment.text +=
-            &format!("\n**Cut to fit a comment:** {cuts}. `--format json` has everything.\n");
-    }
-    comment.text
+    let mut comment = Comment::new(heading(plan));
+    objections(&mut comment, plan);
+    access(&mut comment, plan);
+    changes(&mut comment, plan);
+    details(&mut comment, plan);
+    comment.finish()
 }
 
 /// The first line is the marker by which a workflow finds its own comment.
@@ -40,8 +42,11 @@ fn heading(plan: &Plan) -> String {
     let place = environment.map(|name| format!(" in {}", code(name))).unwrap_or_default();
     let mut text =
         format!("<!-- rolecall{} -->\n## rolecall{place}: {verdict}\n", marker.unwrap_or_default());
+    let people = wording::people_affected(plan);
     if plan.has_changes() {
-        text += &format!("\n**{}** {}.\n", wording::people_affected(plan), wording::counts(plan));
+        text += &format!("\n**{people}** {}.\n", wording::counts(plan));
+    } else if !people.is_empty() {
+        text += &format!("\n**{people}**\n");
     }
     let giving = plan.kept.iter().filter(|kept| !kept.gives.is_empty()).count();
     if giving > 0 {
@@ -51,151 +56,132 @@ fn heading(plan: &Plan) -> String {
         );
     }
     if let Some(base) = &plan.base {
-        text += &format!("\nThe files compared with {}. No tenant was read.\n", code(base));
+        let remark = if plan.tenant_read {
+            wording::drift(plan)
+        } else {
+            Some("No tenant was read.".into())
+        };
+        let remark = remark.map(|it| format!(" {it}")).unwrap_or_default();
+        text += &format!("\nThe files compared with {}.{remark}\n", code(base));
     }
     text
 }
 
-/// It is green only if there is nothing to read. The size of the state is no news of this change.
 fn verdict(plan: &Plan) -> String {
-    let words = match (plan.is_refused(), plan.has_changes()) {
-        (true, _) => return "⛔ Refused".to_owned(),
-        (false, true) if plan.summary.changes_rights => return "⚠️ Access changes".to_owned(),
-        (false, true) => "Changes, but to nobody's rights",
-        (false, false) => "No changes",
-    };
-    match plan.warnings.iter().filter(|warning| warning.code != Warning::Storage).count() {
-        0 => format!("✅ {words}"),
+    let words = wording::headline(plan);
+    match plan.warnings_that_count() {
+        _ if plan.verdict().green => format!("✅ {words}"),
+        _ if plan.is_refused() => format!("⛔ {words}"),
+        0 => format!("⚠️ {words}"),
         warnings => format!("⚠️ {words}; {}", count(warnings, "warning")),
     }
 }
 
-struct Comment {
-    text: String,
-    cuts: Vec<String>,
+/// These come before the gains, so each may take only a little of the room.
+fn objections(comment: &mut Comment, plan: &Plan) {
+    let section = |title, noun, unfolded| Section { title, noun, unfolded, share: Share::Little };
+    let refusals = plan.refusals.iter().map(|refusal| {
+        let (message, help) = (sentence(&refusal.message), sentence(&refusal.help));
+        format!("**Guard `{}`:** {message}. To proceed: {help}.", refusal.guard)
+    });
+    let checks = plan.failed_checks().map(|check| {
+        let chains = check.chains.iter().take(CHAINS_OF_A_CHECK);
+        let chains: String = chains.map(|it| format!("\n  - via {}", sentence(it))).collect();
+        let (name, place) = (code(&check.name), code(&check.place));
+        format!("**Check {name}** ({place}): {}{chains}", sentence(&check.message))
+    });
+    let failures: Vec<String> = refusals.chain(checks).collect();
+    comment.add(section("Failed checks and guards", "failed check", UNFOLDED), failures);
+
+    let retained = plan.not_revoked.rows();
+    let item = |row| access_item(&plan.not_revoked, row, "still held by", true);
+    let title = "Not revoked, because a change is held back";
+    comment.add(section(title, "failed revocation", usize::MAX), retained.iter().map(item));
+
+    let gaps = plan.gaps.rows();
+    let gaps = gaps.iter().map(|row| access_item(&plan.gaps, row, "briefly lost by", false));
+    comment.add(section("Gaps during the apply", "gap", UNFOLDED), gaps);
+
+    let unjudged = plan.checks.iter().filter(|check| check.status == CheckStatus::Unjudged);
+    let unjudged = unjudged.map(|it| {
+        format!("Check {} cannot be judged offline: {}", code(&it.name), sentence(&it.message))
+    });
+    let warnings = wording::warnings(plan);
+    let unfolded =
+        warnings.iter().filter(|it| it.code.must_be_seen()).count().max(UNFOLDED_WARNINGS);
+    let warnings = warnings.iter().map(|warning| format!("⚠️ {}", sentence(&warning.message)));
+    comment.add(
+        section("Warnings", "warning", unfolded),
+        warnings.chain(unjudged).collect::<Vec<_>>(),
+    );
 }
 
-impl Comment {
-    /// A section may fill only part of the room left, so the next in importance always gets some.
-    fn section(
-        &mut self,
-        title: &str,
-        noun: &str,
-        open: usize,
-        items: impl ExactSizeIterator<Item = String>,
-    ) {
-        let total = items.len();
-        let mut room = BUDGET.saturating_sub(self.text.len()) * 2 / 3;
-        let fits =
-            |item: &String| room.checked_sub(item.len() + 3).map(|left| room = left).is_some();
-        let shown: Vec<String> = items.take_while(fits).collect();
-        if shown.len() < total {
-            self.cuts.push(format!("{} of {}", total - shown.len(), count(total, noun)));
-        }
-        let list =
-            |items: &[String]| items.iter().map(|item| format!("- {item}\n")).collect::<String>();
-        let (plain, folded) = shown.split_at(open.min(shown.len()));
-        if !plain.is_empty() {
-            self.text += &format!("\n### {title}\n\n{}", list(plain));
-        }
-        if !folded.is_empty() {
-            let summary = if open == 0 {
-                format!("{title} ({total})")
-            } else {
-                format!("{} more", total - open)
-            };
-            self.text += &format!(
-                "\n<details><summary>{summary}</summary>\n\n{}\n</details>\n",
-                list(folded)
-            );
-        }
-    }
+fn access(comment: &mut Comment, plan: &Plan) {
+    let rows = wording::access_rows(plan);
+    let gravest = rows.iter().map(|row| row.kind).min();
+    let item = |(at, row): (usize, &Row)| {
+        let with_chain = at < ROWS_WITH_CHAINS && wording::has_chain(row, gravest);
+        access_item(&plan.access, row, wording::verb(row.direction), with_chain)
+    };
+    let (gains, others) = rows.split_at(rows.partition_point(|it| it.direction == Direction::Gain));
+    let [gained, lost] = match plan.summary.changes_rights {
+        true => ["Access gained", "Access lost or renamed"],
+        false => ["Group claims gained", "Group claims lost or renamed"],
+    };
+    comment.add(Section::new(gained, "gain", usize::MAX), gains.iter().enumerate().map(item));
 
-    fn objections(&mut self, plan: &Plan) {
-        let refusals = plan.refusals.iter().map(|refusal| {
-            format!(
-                "**Guard `{}`:** {}. To proceed: {}.",
-                refusal.guard,
-                sentence(&refusal.message),
-                sentence(&refusal.help)
-            )
-        });
-        let checks = plan.failed_checks().map(|check| {
-            let chains: String = check
-                .chains
-                .iter()
-                .take(5)
-                .map(|it| format!("\n  - via {}", sentence(it)))
-                .collect();
-            format!(
-                "**Check {}** ({}): {}{chains}",
-                code(&check.name),
-                code(&check.place),
-                sentence(&check.message)
-            )
-        });
-        let objections: Vec<String> = refusals.chain(checks).collect();
-        self.section(
-            "Failed checks and guards",
-            "failed check",
-            OPEN_ITEMS,
-            objections.into_iter(),
-        );
+    let title = "Access that only a plan against the tenant can show";
+    let unknown = plan.unknown_access.iter().map(|it| format!("❓ {}", sentence(&it.cause)));
+    comment.add(Section::new(title, "unknown effect", usize::MAX), unknown);
 
-        let gaps = plan.gaps.rows();
-        let gaps = gaps.iter().map(|row| access_item(&plan.gaps, row, "briefly lost by", false));
-        self.section("Gaps during the apply", "gap", OPEN_ITEMS, gaps);
+    let people = plan.looked_up.iter().map(|person| WORDS.person(person, plan));
+    comment.add(Section::new("People who are added", "user's profile", usize::MAX), people);
 
-        let unjudged = plan.checks.iter().filter(|check| check.status == CheckStatus::Unjudged);
-        let unjudged = unjudged.map(|it| {
-            format!("Check {} cannot be judged offline: {}", code(&it.name), sentence(&it.message))
-        });
-        let warnings =
-            plan.warnings.iter().map(|warning| format!("⚠️ {}", sentence(&warning.message)));
-        self.section(
-            "Warnings",
-            "warning",
-            5,
-            warnings.chain(unjudged).collect::<Vec<_>>().into_iter(),
-        );
-    }
+    comment.add(
+        Section::new(lost, "other access change", UNFOLDED),
+        others.iter().enumerate().map(item),
+    );
+}
 
-    fn access(&mut self, plan: &Plan) {
-        let rows = wording::access_rows(plan);
-        let leading = rows.iter().take_while(|row| row.kind == rows[0].kind).count();
-        let item = |row: &Row| {
-            access_item(&plan.access, row, wording::verb(row.direction), row.kind == rows[0].kind)
-        };
-        match plan.summary.changes_rights {
-            true => self.section(
-                "Access",
-                "access change",
-                leading.min(OPEN_ITEMS),
-                rows.iter().map(item),
-            ),
-            false => self.section("Group claims", "group claim", 0, rows.iter().map(item)),
+fn changes(comment: &mut Comment, plan: &Plan) {
+    let (deletions, others): (Vec<_>, Vec<_>) =
+        plan.changes.iter().partition(|change| change.action == Action::Delete);
+    let item = |change: &&Change| change_item(change, plan);
+    comment.add(Section::new("Deletions", "deletion", UNFOLDED), deletions.iter().map(item));
+    let shown =
+        comment.add(Section::new("Changes", "record change", UNFOLDED), others.iter().map(item));
+
+    // What is added can give access, so whatever was shortened or cut above gets all the room left.
+    let mut additions = Vec::new();
+    for (at, change) in others.iter().enumerate() {
+        let named = if shown.contains(&at) { ENTRIES } else { 0 };
+        for (list, entries) in &change.lists {
+            let parts = wording::list_parts(change, entries).into_iter();
+            for (_, _, names) in parts.filter(|(fate, ..)| *fate == Fate::Added) {
+                let chunks = names.get(named..).unwrap_or_default().chunks(ENTRIES);
+                additions.extend(chunks.map(|names| (change, list, names.to_vec())));
+            }
         }
     }
+    let additions = additions.into_iter().map(|(change, list, names)| {
+        format!(
+            "{}, {} added: {}",
+            WORDS.title(change, plan),
+            list.name(),
+            WORDS.names(names, ENTRIES)
+        )
+    });
+    let section = Section::new("Also added", "further addition", 0);
+    comment.add(Section { share: Share::All, ..section }, additions);
+}
 
-    fn changes(&mut self, plan: &Plan) {
-        let (deletions, others): (Vec<_>, Vec<_>) =
-            plan.changes.iter().partition(|change| change.action == Action::Delete);
-        let item = |change| change_item(change, plan);
-        self.section("Deletions", "deletion", OPEN_ITEMS, deletions.into_iter().map(item));
-        self.section("Changes", "record change", OPEN_ITEMS, others.into_iter().map(item));
-    }
-
-    fn details(&mut self, plan: &Plan) {
-        let kept = plan.kept.iter().map(|kept| WORDS.kept(kept, plan));
-        self.section("Not declared, and kept", "kept record", 0, kept);
-        let calls =
-            plan.steps.iter().map(|step| format!("{} {}", step.method, code(&step.summary)));
-        self.section("Calls, in order", "call", 0, calls);
-        if let Some(sentence) =
-            WORDS.unmanaged(plan).filter(|it| self.text.len() + it.len() < BUDGET)
-        {
-            self.text += &format!("\n{sentence}\n");
-        }
+fn details(comment: &mut Comment, plan: &Plan) {
+    let kept = plan.kept.iter().map(|kept| WORDS.kept(kept, plan));
+    comment.add(Section::new("Not declared, and kept", "kept record", 0), kept);
+    let calls = plan.steps.iter().map(|step| format!("{} {}", step.method, code(&step.summary)));
+    comment.add(Section::new("Calls, in order", "call", 0), calls);
+    if let Some(sentence) = WORDS.unmanaged(plan) {
+        comment.add_if_it_fits(&sentence);
     }
 }
 
@@ -212,7 +198,7 @@ fn access_item(diff: &AccessDiff, row: &Row, verb: &str, with_chain: bool) -> St
         WORDS.items(diff, row),
         WORDS.audience(&audience)
     );
-    if with_chain && row.direction != Direction::Rename {
+    if with_chain {
         item += &format!("\n  - via {}", WORDS.chain(&audience.chain));
     }
     item
@@ -225,7 +211,8 @@ fn change_item(change: &Change, plan: &Plan) -> String {
         Action::Update => "Update",
         Action::Delete => "🗑️ **Delete**",
     };
-    let mut item = format!("{verb} {}", WORDS.title(change, plan));
+    let drift = if change.drift { DRIFT } else { "" };
+    let mut item = format!("{verb} {}{drift}", WORDS.title(change, plan));
     if let Some(text) = change.description.as_ref().filter(|_| change.action == Action::Update) {
         item += &format!("\n  - description: {}", word_diff(text));
     }
@@ -233,10 +220,14 @@ fn change_item(change: &Change, plan: &Plan) -> String {
         item += &format!("\n  - type: `{before}` → `{after}`");
     }
     for (list, entries) in &change.lists {
-        let parts =
-            [("added", &entries.added), ("removed", &entries.removed), ("tidied", &entries.tidied)];
-        for (verb, names) in parts.into_iter().filter(|(_, names)| !names.is_empty()) {
-            item += &format!("\n  - {} {verb}: {}", list.name(), WORDS.names(names, ENTRIES));
+        for (fate, drift, names) in wording::list_parts(change, entries) {
+            let verb = match fate {
+                Fate::Added => "added",
+                Fate::Removed => "removed",
+                Fate::Tidied => "tidied",
+            };
+            item +=
+                &format!("\n  - {} {verb}{drift}: {}", list.name(), WORDS.names(names, ENTRIES));
         }
     }
     item
@@ -249,5 +240,10 @@ fn word_diff(change: &TextChange) -> String {
         ChangeTag::Delete => Some(format!("<del>{}</del>", code(&words))),
         ChangeTag::Insert => Some(format!("<ins>{}</ins>", code(&words))),
     };
-    wording::word_diff(change).into_iter().filter_map(run).take(60).collect::<Vec<_>>().join(" ")
+    wording::word_diff(change)
+        .into_iter()
+        .filter_map(run)
+        .take(RUNS_OF_WORDS)
+        .collect::<Vec<_>>()
+        .join(" ")
 }

@@ -3,7 +3,7 @@
 use anstyle::{AnsiColor, Style};
 use similar::ChangeTag;
 
-use super::wording::{self, ENTRIES, Wording};
+use super::wording::{self, DRIFT, ENTRIES, Fate, Wording};
 use super::wrap;
 use crate::access::{AccessDiff, CheckStatus, Direction, Row};
 use crate::model::Kind;
@@ -20,6 +20,7 @@ const RED: Style = AnsiColor::Red.on_default();
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 
+/// Whether a plan is printed with its calls.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Calls {
     Listed,
@@ -27,10 +28,13 @@ pub enum Calls {
     Omitted,
 }
 
+/// The whole plan, wrapped at `width` if there is one.
 pub fn render(plan: &Plan, calls: Calls, width: Option<usize>) -> String {
     let mut page = Page { text: String::new(), width };
     page.access(plan);
+    page.not_revoked(plan);
     page.changes(plan);
+    page.people(plan);
     if calls == Calls::Listed && !plan.steps.is_empty() {
         page.heading("Calls, in order");
         for (number, step) in plan.steps.iter().enumerate() {
@@ -62,6 +66,14 @@ pub fn render_changes(plan: &Plan, width: Option<usize>) -> String {
     page.text
 }
 
+/// Who keeps what although the files revoke it, for the end of an apply.
+pub fn render_not_revoked(plan: &Plan, width: Option<usize>) -> String {
+    let mut page = Page { text: String::new(), width };
+    page.not_revoked(plan);
+    page.text
+}
+
+/// A call with its number, padded so that `total` of them line up.
 pub fn step_line(number: usize, step: &Step, total: usize) -> String {
     let digits = total.to_string().len();
     format!("{:>digits$}. {}", number + 1, visible(&step.summary))
@@ -109,9 +121,30 @@ impl Page {
             self.heading(if plan.summary.changes_rights { "Access" } else { "Group claims" });
             self.rows(&plan.access, &rows, wording::verb);
         }
+        if !plan.unknown_access.is_empty() {
+            self.heading("Access that only a plan against the tenant can show");
+        }
+        for unknown in &plan.unknown_access {
+            self.line(2, &format!("{} {}", paint(YELLOW, "?"), visible(&unknown.cause)));
+        }
+    }
+
+    fn not_revoked(&mut self, plan: &Plan) {
+        if !plan.not_revoked.is_empty() {
+            self.heading("NOT REVOKED, because a change is held back");
+            self.rows(&plan.not_revoked, &plan.not_revoked.rows(), |_| "still held by");
+        }
+    }
+
+    fn people(&mut self, plan: &Plan) {
+        if !plan.looked_up.is_empty() {
+            self.heading("People who are added");
+            plan.looked_up.iter().for_each(|person| self.line(2, &WORDS.person(person, plan)));
+        }
     }
 
     fn rows(&mut self, diff: &AccessDiff, rows: &[Row], verb: fn(Direction) -> &'static str) {
+        let gravest = rows.iter().map(|row| row.kind).min();
         for row in rows.iter().take(ROWS) {
             let (style, sign) = match row.direction {
                 Direction::Gain => (GREEN, '+'),
@@ -122,11 +155,11 @@ impl Page {
             let style = if row.kind == Kind::Permission { style.bold() } else { style };
             self.line(2, &paint(style, &format!("{sign} {}", WORDS.items(diff, row))));
             self.line(6, &format!("{} {}", verb(row.direction), WORDS.audience(&audience)));
-            if row.kind == rows[0].kind && row.direction != Direction::Rename {
+            if wording::has_chain(row, gravest) {
                 self.line(6, &paint(DIM, &format!("via {}", WORDS.chain(&audience.chain))));
             }
         }
-        self.more(rows.len(), "narrower change");
+        self.more(rows.len(), "other change");
     }
 
     fn changes(&mut self, plan: &Plan) {
@@ -150,7 +183,7 @@ impl Page {
             Action::Update => paint(YELLOW, &format!("~ {title}")),
             Action::Delete => paint(RED.bold(), &format!("- {title} will be DELETED")),
         };
-        self.line(2, &line);
+        self.line(2, &format!("{line}{}", if change.drift { DRIFT } else { "" }));
         match &change.description {
             Some(text) if change.action == Action::Update => {
                 self.line(6, &format!("description: {}", word_diff(text)))
@@ -164,15 +197,15 @@ impl Page {
             self.line(6, &format!("type: {before} → {after}"));
         }
         for (list, entries) in &change.lists {
-            let parts = [
-                (GREEN, "+", "", &entries.added),
-                (RED, "-", "", &entries.removed),
-                (YELLOW, "~", ", repeated or dangling", &entries.tidied),
-            ];
-            for (style, sign, remark, names) in parts.into_iter().filter(|part| !part.3.is_empty())
-            {
-                let names = WORDS.names(names, ENTRIES);
-                self.line(6, &paint(style, &format!("{sign} {}{remark}: {names}", list.name())));
+            for (fate, drift, names) in wording::list_parts(change, entries) {
+                // What is added can give access, so none of it is left out.
+                let (style, sign, remark, most) = match fate {
+                    Fate::Added => (GREEN, "+", "", usize::MAX),
+                    Fate::Removed => (RED, "-", "", ENTRIES),
+                    Fate::Tidied => (YELLOW, "~", ", repeated or dangling", ENTRIES),
+                };
+                let (list, names) = (list.name(), WORDS.names(names, most));
+                self.line(6, &paint(style, &format!("{sign} {list}{remark}{drift}: {names}")));
             }
         }
     }
@@ -195,7 +228,7 @@ impl Page {
             self.heading("Warnings");
         }
         let mark = paint(YELLOW, "!");
-        for warning in plan.warnings.iter().take(ROWS) {
+        for warning in wording::warnings(plan).into_iter().take(ROWS) {
             self.line(2, &format!("{mark} {}", visible(&warning.message)));
         }
         self.more(plan.warnings.len(), "other warning");
@@ -227,10 +260,11 @@ impl Page {
     fn verdict(&mut self, plan: &Plan) {
         if plan.has_changes() {
             self.paragraph(&paint(BOLD, &format!("Plan: {}.", wording::counts(plan))));
-            self.line(0, &wording::people_affected(plan));
         } else {
             self.paragraph(&paint(BOLD, "No changes."));
         }
+        let sentences = wording::drift(plan).into_iter().chain([wording::people_affected(plan)]);
+        sentences.filter(|it| !it.is_empty()).for_each(|sentence| self.line(0, &sentence));
     }
 }
 

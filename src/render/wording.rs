@@ -4,7 +4,7 @@ use similar::{ChangeTag, TextDiff};
 
 use crate::access::{AccessDiff, Audience, Direction, Row, chain_text};
 use crate::model::Kind;
-use crate::plan::{Change, Kept, Plan, TextChange};
+use crate::plan::{Change, Kept, ListChange, Notice, Person, Plan, Reason, TextChange};
 use crate::text::{count, shortened};
 
 /// How many names stand for a list of people or groups.
@@ -12,13 +12,17 @@ const PEOPLE: usize = 5;
 /// How many stand for a list that is itself the change.
 pub const ENTRIES: usize = 20;
 
-pub const NO_RIGHTS_CHANGE: &str = "Nobody's roles or permissions change.";
+/// Marks what the base would change too.
+pub const DRIFT: &str = " (drift)";
+/// How many stand for the records whose people are managed elsewhere.
+const UNMANAGED: usize = 3;
 
 /// Each format has its own way to keep a user's text inert.
 #[derive(Clone, Copy)]
 pub struct Wording(pub fn(&str) -> String);
 
 impl Wording {
+    /// The first `most` names, and a count of the rest.
     pub fn names<T: AsRef<str>>(self, names: impl IntoIterator<Item = T>, most: usize) -> String {
         let mut names = names.into_iter();
         let shown: Vec<String> =
@@ -40,18 +44,22 @@ impl Wording {
         }
     }
 
+    /// Such as `2 users: ada, ben; members of Finance`.
     pub fn audience(self, audience: &Audience<'_>) -> String {
-        let Audience { users, idp_groups, members_of, .. } = audience;
+        let Audience { users, idp_groups, members_of, users_of, other_holders_of, .. } = audience;
         let parts = [
             (users, format!("{}:", count(users.len(), "user"))),
             (idp_groups, "everyone in".to_owned()),
             (members_of, "members of".to_owned()),
+            (users_of, "direct users of".to_owned()),
+            (other_holders_of, "any undeclared group with".to_owned()),
         ];
         let parts = parts.into_iter().filter(|(names, _)| !names.is_empty());
         let parts = parts.map(|(names, lead)| format!("{lead} {}", self.names(names, PEOPLE)));
         parts.collect::<Vec<_>>().join("; ")
     }
 
+    /// Such as `ada → Finance → billing/Payer → pay`.
     pub fn chain(self, chain: &[&str]) -> String {
         chain_text(&chain.iter().map(|hop| self.0(hop)).collect::<Vec<_>>())
     }
@@ -68,6 +76,7 @@ impl Wording {
         }
     }
 
+    /// Such as `group Interns: 2 holders, gives billing/Reader`.
     pub fn kept(self, kept: &Kept, plan: &Plan) -> String {
         let name = self.0(&plan.labels.record(kept.record.application.as_ref(), &kept.record.name));
         let holders = count(kept.holders, "holder");
@@ -78,6 +87,18 @@ impl Wording {
         format!("{} {name}: {holders}{gives}", kept.record.kind)
     }
 
+    /// Such as `ada (auth0|1): Ada Lovelace, ada@example.com`.
+    pub fn person(self, person: &Person, plan: &Plan) -> String {
+        let (id, label) = (person.user.as_str(), plan.labels.user(&person.user));
+        let shows_id = label == id || label.ends_with(&format!("({id})"));
+        let who =
+            if shows_id { self.0(label) } else { format!("{} ({})", self.0(label), self.0(id)) };
+        match self.names(person.name.iter().chain(&person.email), usize::MAX) {
+            details if details.is_empty() => format!("{who}: no name or email"),
+            details => format!("{who}: {details}"),
+        }
+    }
+
     /// The records whose people are managed elsewhere, as one sentence.
     pub fn unmanaged(self, plan: &Plan) -> Option<String> {
         let parts =
@@ -85,7 +106,7 @@ impl Wording {
                 let records = plan.unmanaged.iter().filter(|item| item.kind == kind);
                 let names = self.names(
                     records.map(|it| plan.labels.record(it.application.as_ref(), &it.name)),
-                    3,
+                    UNMANAGED,
                 );
                 (!names.is_empty()).then(|| format!("the {people} of {names}"))
             });
@@ -96,12 +117,64 @@ impl Wording {
 }
 
 /// The rows that matter. Where no rights change, those left are about group claims alone.
+///
+/// A long row of gains is divided rather than shortened, so that every gain is named.
 pub fn access_rows(plan: &Plan) -> Vec<Row> {
-    let mut rows = plan.access.rows();
-    rows.retain(|row| plan.summary.changes_rights || row.kind == Kind::Group);
-    rows
+    let rows = plan.access.rows();
+    let shown = rows.iter().filter(|row| plan.summary.changes_rights || row.kind == Kind::Group);
+    let most = |row: &Row| if row.direction == Direction::Gain { ENTRIES } else { usize::MAX };
+    shown.flat_map(|row| row.divided(most(row))).collect()
 }
 
+/// Whether a row comes with a chain: those of the gravest kind do, but for renames.
+pub fn has_chain(row: &Row, gravest: Option<Kind>) -> bool {
+    Some(row.kind) == gravest && row.direction != Direction::Rename
+}
+
+/// The plan's warnings, with those that must be seen first.
+pub fn warnings(plan: &Plan) -> Vec<&Notice> {
+    let mut warnings: Vec<&Notice> = plan.warnings.iter().collect();
+    warnings.sort_by_key(|warning| !warning.code.must_be_seen());
+    warnings
+}
+
+/// What happens to the entries of a list.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fate {
+    Added,
+    Removed,
+    Tidied,
+}
+
+/// The parts of a list's change that are not empty, each with [`DRIFT`] or an empty remark. Where
+/// the whole record is marked as drift, its parts are not.
+pub fn list_parts<'a>(
+    change: &Change,
+    list: &'a ListChange,
+) -> Vec<(Fate, &'static str, Vec<&'a String>)> {
+    let fates =
+        [(Fate::Added, &list.added), (Fate::Removed, &list.removed), (Fate::Tidied, &list.tidied)];
+    let parts = fates.into_iter().flat_map(|(fate, names)| {
+        let (drift, caused) =
+            names.iter().partition(|it| !change.drift && list.drift.contains(*it));
+        [(fate, "", caused), (fate, DRIFT, drift)]
+    });
+    parts.filter(|(_, _, names): &(_, _, Vec<_>)| !names.is_empty()).collect()
+}
+
+/// For `plan --base`, how much of the plan the change under review is not the cause of.
+pub fn drift(plan: &Plan) -> Option<String> {
+    let drifted = plan.changes.iter().filter(|change| change.has_drift()).count();
+    (plan.tenant_read && plan.base.is_some() && plan.has_changes()).then(|| match drifted {
+        0 => "None of this is drift.".to_owned(),
+        _ => format!(
+            "The base would change {} too. That is marked as drift, and the apply undoes it as well.",
+            count(drifted, "record")
+        ),
+    })
+}
+
+/// What stands between a row's items and its audience.
 pub fn verb(direction: Direction) -> &'static str {
     match direction {
         Direction::Gain => "gained by",
@@ -110,6 +183,7 @@ pub fn verb(direction: Direction) -> &'static str {
     }
 }
 
+/// How many records and calls the plan has.
 pub fn counts(plan: &Plan) -> String {
     let summary = &plan.summary;
     let (create, update, delete) = (summary.create, summary.update, summary.delete);
@@ -119,12 +193,49 @@ pub fn counts(plan: &Plan) -> String {
     )
 }
 
+/// The verdict in a few words, after its gravest reason.
+pub fn headline(plan: &Plan) -> &'static str {
+    let mut named = plan.verdict().reasons.into_iter().filter_map(|reason| match reason {
+        Reason::Refused => Some("Refused"),
+        Reason::RightsChange => Some("Access changes"),
+        Reason::NotRevoked => Some("Access cannot be revoked"),
+        Reason::UnknownAccess => Some("Access may change"),
+        Reason::Gaps => Some("Access is lost for a moment"),
+        Reason::GroupClaimsChange => Some("Group claims change"),
+        Reason::Warnings => None,
+    });
+    named.next().unwrap_or(match plan.has_changes() {
+        true => "Changes, but to nobody's rights",
+        false => "No changes",
+    })
+}
+
+/// What the plan means for people, a sentence for each reason of the verdict. It is empty for a
+/// plan that has nothing to say about them.
 pub fn people_affected(plan: &Plan) -> String {
+    let reasons = plan.verdict().reasons;
+    let has = |reason| reasons.contains(&reason);
+    let mut sentences = Vec::new();
+    if has(Reason::RightsChange) {
+        sentences.push(users_affected(plan));
+    } else if has(Reason::UnknownAccess) {
+        sentences.push("Access may change in ways that the files do not show.".to_owned());
+    } else if has(Reason::GroupClaimsChange) {
+        sentences.push("Nobody's roles or permissions change. Group claims do.".to_owned());
+    } else if plan.has_changes() {
+        sentences.push("Nobody's roles or permissions change.".to_owned());
+    }
+    if has(Reason::NotRevoked) {
+        sentences.push("Somebody keeps access that the files revoke.".to_owned());
+    }
+    sentences.join(" ")
+}
+
+fn users_affected(plan: &Plan) -> String {
     let users = |number, verb| {
         format!("{} {verb}{}", count(number, "user"), if number == 1 { "s" } else { "" })
     };
     match (plan.summary.users_gaining, plan.summary.users_losing) {
-        _ if !plan.summary.changes_rights => NO_RIGHTS_CHANGE.to_owned(),
         (0, 0) if plan.access.has_renames() => {
             "Names in tokens change. No known user gains or loses anything else.".to_owned()
         }

@@ -37,6 +37,7 @@ pub fn write(out: &mut dyn Write, state: &State, labels: &Labels) -> io::Result<
                 Subject::IdpGroup { connection, idp_group } => {
                     ("idp_group", idp_group, "", connection)
                 }
+                Subject::HolderOf { holder_of, .. } => ("role", holder_of, "", ""),
                 Subject::MemberOf { member_of } => ("group", member_of, "", ""),
                 Subject::MemberLogin { member_of, connection } => {
                     ("group", member_of, "", connection)

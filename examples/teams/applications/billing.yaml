@@ -3,13 +3,14 @@ version: 1
 
 applications:
   billing:
-    id: ${BILLING_API}
-    type: resource_server
+    id: ${BILLING_ID}
     permissions:
       approve:invoices: Approve an invoice for payment
       pay:invoices: Send the money
     roles:
       Approver:
         permissions: [approve:invoices]
+        users: []
       Payer:
         permissions: [pay:invoices]
+        users: []

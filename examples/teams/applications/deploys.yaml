@@ -8,5 +8,7 @@ applications:
     roles:
       Developer:
         permissions: [deploy:staging]
+        users: []
       Operator:
         permissions: [deploy:production]
+        users: []

@@ -24,8 +24,10 @@ applications:
     roles:
       Employee:
         permissions: [submit:timesheets]
+        users: [] # nobody holds it directly, only through a group
       Manager:
         permissions: [approve:timesheets]
+        users: []
 
 groups:
   Staff:

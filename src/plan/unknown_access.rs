@@ -1,0 +1,236 @@
+//! What a comparison of files cannot work out, because it depends on what the base did not manage.
+//!
+//! A tenant fits the base if applying the base would change nothing. It may still hold people in
+//! lists that the base leaves out, records that the base ignores and, without `prune`, records that
+//! the base does not declare.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::loosening::{moved_aliases, only_in};
+use super::matching::declared_records;
+use super::{Goal, PlanError};
+use crate::access::{AccessDiff, UnknownHolders};
+use crate::model::{
+    ApplicationId, Desired, End, Key, Kind, Labels, Link, List, Matcher, Record, UserId,
+};
+use crate::text::shortened;
+
+/// How many records or people a cause names.
+const NAMED: usize = 10;
+
+/// People whose access may change, in ways that only a plan against the tenant can show.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct UnknownAccess {
+    pub cause: String,
+    pub subjects: Vec<StandIn>,
+}
+
+/// Whose access may change.
+#[derive(Debug, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum StandIn {
+    /// A user.
+    User { user: UserId },
+    /// Whoever is in this group now.
+    MemberOf { member_of: String },
+    /// Whoever holds this role now.
+    HolderOf { holder_of: String, application: Option<ApplicationId> },
+    /// Whoever holds any record that the base left alone.
+    HolderOfAny { holder_of_any: LeftAlone },
+}
+
+/// Why the base left a record alone.
+#[derive(Debug, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum LeftAlone {
+    Ignored,
+    Undeclared,
+}
+
+impl StandIn {
+    fn for_holders(record: &Record) -> Self {
+        let (name, application) = (record.name.clone(), record.application.clone());
+        match record.kind {
+            Kind::Group => Self::MemberOf { member_of: name },
+            Kind::Role => Self::HolderOf { holder_of: name, application },
+            // Declared roles list all their permissions, so only others can hold one unseen.
+            Kind::Permission => Self::HolderOfAny { holder_of_any: LeftAlone::Undeclared },
+        }
+    }
+}
+
+/// Two versions of the files, and the states that they give with no tenant.
+pub struct Sides<'a> {
+    pub base: &'a Desired,
+    pub before: &'a Goal,
+    pub head: &'a Desired,
+    pub after: &'a Goal,
+}
+
+impl Sides<'_> {
+    /// The records that may have holders whom neither state shows.
+    pub fn unknown_holders(&self) -> UnknownHolders {
+        let Self { before, after, .. } = self;
+        // A list that the head adds is exact from then on.
+        let undeclared: FxHashSet<&Key> = after.kept.iter().chain(&after.ignored).collect();
+        let stays_unlisted =
+            |key: &&Key| undeclared.contains(key) || !after.state.records.contains_key(*key);
+        let unlisted = before.unmanaged.iter().filter(stays_unlisted).chain(&after.unmanaged);
+        let roles = before.state.records.keys().filter(|key| key.kind == Kind::Role);
+        UnknownHolders {
+            unlisted_people: unlisted.cloned().collect(),
+            unlisted_groups: roles.filter(|_| self.may_have_other_groups()).cloned().collect(),
+        }
+    }
+
+    /// Each way in which the change touches what the base did not manage.
+    pub fn unknown_access(&self, labels: &Labels) -> Result<Vec<UnknownAccess>, PlanError> {
+        let about = |records: Vec<&Record>, cause: fn(String) -> String| {
+            (!records.is_empty()).then(|| UnknownAccess {
+                cause: cause(shortened(records.iter().map(|it| it.title(labels)), NAMED)),
+                subjects: records.into_iter().map(StandIn::for_holders).collect(),
+            })
+        };
+        let found = [
+            self.pruning_starts(),
+            self.ignoring_ends()?,
+            about(self.newly_listed(), |titles| {
+                format!("whoever is in {titles} now, and is not listed, loses what it gives")
+            }),
+            self.newly_excluded(labels),
+            about(self.possibly_live()?, |titles| {
+                format!(
+                    "the tenant may have {titles} already, with holders and links of its own, \
+                     because the base leaves such records alone"
+                )
+            }),
+            about(self.renamed_permissions(), |titles| {
+                format!("roles that the files do not declare may hold the renamed {titles}")
+            }),
+        ];
+        Ok(found.into_iter().flatten().collect())
+    }
+
+    /// The users who join or leave a group, where a group outside the files may have a mapping.
+    pub fn moved_members(&self) -> BTreeSet<UserId> {
+        if !self.may_have_other_groups() {
+            return BTreeSet::new();
+        }
+        let (before, after) = (&self.before.state, &self.after.state);
+        let left = before.links.keys().filter(|link| after.copies(link) == 0);
+        let joined = after.links.keys().filter(|link| before.copies(link) == 0);
+        users_of(left.chain(joined).filter(|link| link.list == List::Members))
+    }
+
+    fn may_have_other_groups(&self) -> bool {
+        let Desired { settings, backend, .. } = self.base;
+        backend.has_group_claims() && (!settings.prune || !settings.ignore.groups.is_empty())
+    }
+
+    fn pruning_starts(&self) -> Option<UnknownAccess> {
+        (self.head.settings.prune && !self.base.settings.prune).then(|| UnknownAccess {
+            cause: "whoever holds a record that the files do not declare loses it".to_owned(),
+            subjects: vec![StandIn::HolderOfAny { holder_of_any: LeftAlone::Undeclared }],
+        })
+    }
+
+    /// Even without `prune`, declared records then drop their links to what was ignored.
+    fn ignoring_ends(&self) -> Result<Option<UnknownAccess>, PlanError> {
+        let (was, now) = (&self.base.settings.ignore, &self.head.settings.ignore);
+        let ends =
+            !only_in(was, now).is_empty() || !moved_aliases(was, self.base, self.head)?.is_empty();
+        Ok(ends.then(|| UnknownAccess {
+            cause: "whoever has access through a record that is no longer ignored may lose it"
+                .to_owned(),
+            subjects: vec![StandIn::HolderOfAny { holder_of_any: LeftAlone::Ignored }],
+        }))
+    }
+
+    /// Whether somebody is in a list that is managed elsewhere is unknown, unless the base put them
+    /// there or kept them out.
+    fn newly_excluded(&self, labels: &Labels) -> Option<UnknownAccess> {
+        let Self { before, after, .. } = self;
+        let unlisted: FxHashSet<&Key> = before.unmanaged.iter().collect();
+        let links = after.excluded.difference(&before.excluded);
+        let links =
+            links.filter(|it| before.state.copies(it) == 0 && unlisted.contains(&it.owner_key()));
+        let users = users_of(links);
+        (!users.is_empty()).then(|| UnknownAccess {
+            cause: format!(
+                "{} may be in a list that now excludes them, and would lose what it gives",
+                shortened(users.iter().map(|user| labels.user(user)), NAMED)
+            ),
+            subjects: users.into_iter().map(|user| StandIn::User { user }).collect(),
+        })
+    }
+
+    /// The records whose people the base left to others, and the head lists.
+    fn newly_listed(&self) -> Vec<&Record> {
+        let after = self.after;
+        let unlisted: FxHashSet<&Key> =
+            after.unmanaged.iter().chain(&after.kept).chain(&after.ignored).collect();
+        let keys = self.before.unmanaged.iter().filter(|key| !unlisted.contains(key));
+        keys.filter_map(|key| after.state.records.get(key)).collect()
+    }
+
+    /// The new records that would take over a live one, under their name or a previous one.
+    /// Taking over a permission changes no token unless it renames it.
+    fn possibly_live(&self) -> Result<Vec<&Record>, PlanError> {
+        let (ignore, labels) = (Matcher::new(&self.base.settings.ignore)?, self.base.labels());
+        let declared = declared_records(self.head, &self.head.labels());
+        let takes_over = declared.iter().filter(|declared| {
+            let Record { kind, application, name, .. } = &declared.record;
+            if *kind == Kind::Group && !self.head.backend.has_group_claims() {
+                return false;
+            }
+            let own = Some(name).filter(|_| *kind != Kind::Permission);
+            own.into_iter().chain(declared.previously).any(|name| {
+                !self.base.settings.prune
+                    || ignore.matches(*kind, application.as_ref(), name, &labels)
+            })
+        });
+        // Only a record that the base lacks is in the goal under the id that it was declared with.
+        Ok(takes_over.filter_map(|it| self.after.state.records.get(&it.record.key())).collect())
+    }
+
+    fn renamed_permissions(&self) -> Vec<&Record> {
+        let is_renamed = |now: &&Record| {
+            self.before.state.records.get(&now.key()).is_some_and(|was| was.name != now.name)
+        };
+        let permissions =
+            self.after.state.records.values().filter(|it| it.kind == Kind::Permission);
+        permissions.filter(|_| !self.base.settings.prune).filter(is_renamed).collect()
+    }
+}
+
+fn users_of<'a>(links: impl Iterator<Item = &'a Link>) -> BTreeSet<UserId> {
+    let users = links.filter_map(|link| match &link.to {
+        End::User(user) => Some(user.clone()),
+        _ => None,
+    });
+    users.collect()
+}
+
+/// Joining a group that one is in by nesting anyway changes nothing that the files show. But a
+/// mapping matches the names of direct groups only, and a group outside the files may have one.
+pub fn through_unseen_mappings(
+    mut moved_members: BTreeSet<UserId>,
+    access: &AccessDiff,
+    labels: &Labels,
+) -> Option<UnknownAccess> {
+    for user in access.users() {
+        moved_members.remove(user);
+    }
+    (!moved_members.is_empty()).then(|| UnknownAccess {
+        cause: format!(
+            "the direct groups of {} change, and a group outside the files may have a mapping on \
+             their names",
+            shortened(moved_members.iter().map(|user| labels.user(user)), NAMED)
+        ),
+        subjects: moved_members.into_iter().map(|user| StandIn::User { user }).collect(),
+    })
+}
