@@ -25,9 +25,9 @@ function rolecall(...args) {
   return execFileSync(BINARY, args, { cwd: folder, env: {}, encoding: "utf8", stdio: "pipe" });
 }
 
-/** Serves a state file until the test ends, and gives the address. */
+/** Serves a state file, or an empty tenant in memory, until the test ends, and gives the address. */
 async function sandbox(t, file) {
-  const child = spawn(BINARY, ["sandbox", "--state", file, "--port", "0"], {
+  const child = spawn(BINARY, ["sandbox", ...(file ? ["--state", file] : [])], {
     env: {},
     stdio: ["ignore", "pipe", "ignore"],
   });
@@ -45,7 +45,7 @@ async function mock(t, reply) {
     let body = "";
     for await (const chunk of request.setEncoding("utf8")) body += chunk;
     requests.push({ method: request.method, url: request.url, headers: request.headers, body });
-    reply(response);
+    reply(response, request);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   t.after(() => server.close().closeAllConnections());

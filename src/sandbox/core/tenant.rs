@@ -139,10 +139,14 @@ impl Role {
         summary
     }
 
-    /// Auth0 lists roles by name, whatever its case.
+    /// Auth0 lists roles by name, without regard to case or punctuation.
     pub fn sort_key(&self) -> (String, String) {
-        (self.name.to_lowercase(), self.id.clone())
+        (letters(&self.name), self.id.clone())
     }
+}
+
+fn letters(name: &str) -> String {
+    name.to_lowercase().chars().filter(|character| character.is_alphanumeric()).collect()
 }
 
 #[derive(Clone, Default)]
@@ -171,9 +175,11 @@ impl Roles {
 
     /// The roles that have this name in any case.
     pub fn named(&self, name: &str) -> impl Iterator<Item = &Role> {
-        let lowercase = name.to_lowercase();
-        let onward = self.sort_keys.range((lowercase.clone(), String::new())..);
-        onward.take_while(move |(name, _)| *name == lowercase).filter_map(|(_, id)| self.get(id))
+        let (letters, lowercase) = (letters(name), name.to_lowercase());
+        let onward = self.sort_keys.range((letters.clone(), String::new())..);
+        let similar = onward.take_while(move |(other, _)| *other == letters);
+        let similar = similar.filter_map(|(_, id)| self.get(id));
+        similar.filter(move |role| role.name.to_lowercase() == lowercase)
     }
 
     /// Adds a role, or replaces the one with its id.

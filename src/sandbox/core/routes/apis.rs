@@ -82,9 +82,12 @@ pub fn update(call: &Call, tenant: &mut Tenant) -> Answer {
     answer
 }
 
+/// Succeeds for an API that does not exist, too.
 pub fn delete(call: &Call, tenant: &mut Tenant) -> Answer {
-    let identifier = find_writable(tenant, call.id())?.text("identifier").to_owned();
-    tenant.apis.shift_remove(&identifier);
+    if find(tenant, call.id()).is_ok() {
+        let identifier = find_writable(tenant, call.id())?.text("identifier").to_owned();
+        tenant.apis.shift_remove(&identifier);
+    }
     no_content()
 }
 

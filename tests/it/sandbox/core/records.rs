@@ -87,6 +87,23 @@ fn a_new_name_must_differ_from_the_others_in_more_than_case() {
 }
 
 #[test]
+fn punctuation_tells_names_apart_but_does_not_order_them() {
+    let server = Server::empty();
+    for name in ["read_only", "Reader", "read-er"] {
+        assert_eq!(status(&server, "POST", "/roles", json!({"name": name})), 200);
+    }
+    assert_eq!(column(&get(&server, "/roles"), "name")[2], "read_only");
+}
+
+#[test]
+fn deleting_an_api_twice_succeeds_and_a_role_twice_does_not() {
+    let server = Server::with_core(&tenant(1));
+    let delete = |path| status(&server, "DELETE", path, Value::Null);
+    assert_eq!([API_PATH, API_PATH, "/roles/r0", "/roles/r0"].map(delete), [204, 204, 200, 404]);
+    assert_eq!(status(&server, "GET", API_PATH, Value::Null), 404);
+}
+
+#[test]
 fn an_organizations_role_is_listed_unless_the_type_excludes_it_and_cannot_be_assigned() {
     let role = json!({"id": "r0", "name": "Guest", "owner_id": "org_1"});
     let server = Server::with_core(&json!({"roles": [role]}));
