@@ -93,7 +93,7 @@ fn the_action_holds_the_chosen_settings_and_no_secret() {
     let project = Project::empty().against("http://127.0.0.1:9").env("AUTHZ_API_KEY", "made-up");
     let args = ["export", "action", "--namespace", "https://acme.example"];
     let run = project.run(&args).exits(0).never_says("test-client").never_says("made-up");
-    assert!(run.stdout.len() < 10_000);
+    assert!(run.stdout.len() < 100_000, "Auth0 takes an Action of at most 100 kB");
     run.never_says("127.0.0.1:9")
         .says("const NAMESPACE = \"https://acme.example/\";")
         .says(r#"const CLAIMS = ["groups", "roles", "permissions"];"#)

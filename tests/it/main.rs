@@ -1,6 +1,7 @@
 //! Tests of the binary and the public library, as users meet them.
 
 mod access;
+mod action;
 mod api;
 mod apply;
 mod diff;

@@ -2,59 +2,11 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const path = require("node:path");
 const { describe, test } = require("node:test");
-const vm = require("node:vm");
 
+const { KEY, NAMESPACE, POLICY, allow, answer, assertDenied, logIn, serve } = require("./login.js");
 const { mock, rolecall, sandbox, write } = require("./support.js");
 
-const NAMESPACE = "https://acme.example/";
-const KEY = "made-up-key";
 const CLAIMS = ["groups", "roles", "permissions"];
-const POLICY = { groups: ["Finance"], roles: ["Reader"], permissions: ["read"] };
-const SOURCE = rolecall("export", "action", "--namespace", NAMESPACE);
-
-const answer = (status, body) => (response) => response.writeHead(status).end(body);
-const allow = answer(200, JSON.stringify(POLICY));
-
-/** Runs the printed Action as Auth0 would, with no `require`, and gives all that it did. */
-async function logIn(address, changes = {}, source = SOURCE) {
-  const denials = [];
-  const logs = [];
-  const delays = [];
-  const [idToken, accessToken] = [{}, {}];
-  const log = (...values) => logs.push(values.join(" "));
-  const timer = (callback, delay) => {
-    delays.push(delay);
-    return setTimeout(callback, delay);
-  };
-  const action = {};
-  vm.compileFunction(source, ["exports", "console", "setTimeout"])(action, { log }, timer);
-  const event = {
-    user: { user_id: "auth0|ada" },
-    client: { client_id: "timesheets" },
-    connection: { name: "corp-ad" },
-    request: { query: {}, body: {} },
-    secrets: { AUTHZ_API_URL: `${address}/api`, AUTHZ_API_KEY: KEY },
-    ...changes,
-  };
-  await action["onExecutePostLogin"](event, {
-    access: { deny: (reason) => denials.push(reason) },
-    idToken: { setCustomClaim: (name, value) => (idToken[name] = value) },
-    accessToken: { setCustomClaim: (name, value) => (accessToken[name] = value) },
-  });
-  assert(![...logs, ...denials].join().includes(KEY), "the key was shown");
-  return { denials, logs, delays, idToken, accessToken };
-}
-
-function assertDenied(login, cause) {
-  assert.equal(login.denials.length, 1);
-  assert.deepEqual([login.idToken, login.accessToken], [{}, {}]);
-  assert.match([...login.logs, ...login.denials].join(), cause);
-}
-
-function serve(t, state) {
-  const configuration = [{ _id: "v1", apikey: KEY }];
-  return sandbox(t, write("state.json", JSON.stringify({ ...state, configuration })));
-}
 
 /** Asserts that both tokens hold what `rolecall access` says of the served state, and gives that. */
 async function assertSameAsAccess(address, { user, application, connection, groups = [] }) {
@@ -97,7 +49,7 @@ test("ids are percent-encoded", async (t) => {
   assert.deepEqual(access.roles, ["Reader"]);
 });
 
-test("the provider's groups may be absent, a list or one string", async (t) => {
+test("the provider's groups may be absent, a list, objects with a name or one string", async (t) => {
   const group = (name) => ({
     _id: name,
     name,
@@ -110,6 +62,7 @@ test("the provider's groups may be absent, a list or one string", async (t) => {
     ["", []],
     [["A B"], ["A B"]],
     [["", null, 7, "A"], ["A"]],
+    [[{ id: "01x", email: "b@acme.example", name: "A B" }, { name: 7 }, {}], ["A B"]],
     ["A B", ["A", "B"]],
     ["A,B", ["A", "B"]],
     [" A ,\tB, ", ["A", "B"]],
@@ -176,10 +129,10 @@ describe("the login is denied", { concurrency: true }, () => {
     assert.deepEqual(requests, []);
   });
 
-  test("when the sandbox refuses the key", async (t) => {
-    const address = await serve(t, {});
-    const secrets = { AUTHZ_API_URL: address, AUTHZ_API_KEY: "another-key" };
-    assertDenied(await logIn(address, { secrets }), /status 401/);
+  test("when the key is the apikey of an export", async (t) => {
+    const state = { configuration: [{ _id: "v1", apikey: KEY }] };
+    const address = await sandbox(t, write("export.json", JSON.stringify(state)));
+    assertDenied(await logIn(address), /status 401/);
   });
 
   test("on a redirect, which is not followed", async (t) => {

@@ -19,13 +19,13 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Road {
-    Action(action::Args),
+    Action(Box<action::Args>),
     DeployCli(Box<deploy_cli::Args>),
 }
 
 pub async fn run(args: Args) -> Outcome {
     match args.road {
-        Road::Action(args) => action::run(args),
+        Road::Action(args) => action::run(*args).await,
         Road::DeployCli(args) => deploy_cli::run(*args).await,
     }
 }
