@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use reqwest::Method;
-use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
+use serde_json::value::RawValue;
 
 use super::{
     Application, Connection, Error, InheritedRole, NestedMember, Page, Policy, RuleOptions, Status,
@@ -14,7 +14,8 @@ use super::{
 };
 use crate::auth0::{Request, Session};
 use crate::model::{
-    ApplicationId, Group, Kind, Mapping, Permission, RecordId, Role, Tenant, UserId,
+    ApplicationId, Group, Kind, Mapping, Permission, RecordId, Role, StoredRecord, Tenant, UserId,
+    without_half_characters,
 };
 
 pub(super) const USERS_PER_PAGE: usize = 100;
@@ -26,10 +27,10 @@ pub struct Reader(pub(super) Arc<Session>);
 /// The reply of one of the three lists that hold the whole state.
 #[derive(Deserialize)]
 #[serde(expecting = "an object with a list of records")]
-struct Listing<T> {
-    permissions: Option<Vec<T>>,
-    roles: Option<Vec<T>>,
-    groups: Option<Vec<T>>,
+struct Listing {
+    permissions: Option<Vec<Box<RawValue>>>,
+    roles: Option<Vec<Box<RawValue>>>,
+    groups: Option<Vec<Box<RawValue>>>,
     total: Option<usize>,
 }
 
@@ -43,17 +44,17 @@ impl Reader {
 
     /// Every permission.
     pub async fn permissions(&self) -> Result<Vec<Permission>, Error> {
-        self.list(Kind::Permission, |permission: &Permission| &permission.id).await
+        self.list().await
     }
 
     /// Every role, with its permissions and direct users.
     pub async fn roles(&self) -> Result<Vec<Role>, Error> {
-        self.list(Kind::Role, |role: &Role| &role.id).await
+        self.list().await
     }
 
     /// Every group, with its members, nesting, roles and mappings.
     pub async fn groups(&self) -> Result<Vec<Group>, Error> {
-        self.list(Kind::Group, |group: &Group| &group.id).await
+        self.list().await
     }
 
     /// The scopes that the token claims, or `None` if it cannot be decoded.
@@ -189,17 +190,15 @@ impl Reader {
         self.get("/configuration", "read:configuration").await
     }
 
-    /// Whatever is missing from a list would be planned as absent, so any doubt is an error.
-    async fn list<T: DeserializeOwned>(
-        &self,
-        kind: Kind,
-        id: fn(&T) -> &RecordId,
-    ) -> Result<Vec<T>, Error> {
-        let plural = kind.plural();
+    /// Whatever is missing from a list would be planned as absent, so any doubt that the list is
+    /// whole is an error. Nothing within a record is one.
+    async fn list<T: StoredRecord>(&self) -> Result<Vec<T>, Error> {
+        let plural = T::KIND.plural();
         let request = self.0.request(Method::GET, plural, None);
-        let listing: Listing<T> = self.fetch(&request, &format!("read:{plural}")).await?;
+        let reply = self.0.call(&request, &format!("read:{plural}")).await?;
+        let listing: Listing = self.0.http.decode(&request, &reply)?;
         let unreadable = |problem: String| self.0.http.unreadable(&request, &problem);
-        let records = match kind {
+        let records = match T::KIND {
             Kind::Permission => listing.permissions,
             Kind::Role => listing.roles,
             Kind::Group => listing.groups,
@@ -208,12 +207,7 @@ impl Reader {
         if let Some(total) = listing.total.filter(|&total| total != records.len()) {
             return Err(unreadable(format!("it lists {} of {total} {plural}", records.len())));
         }
-        let mut seen = FxHashSet::default();
-        if let Some(repeated) = records.iter().map(id).find(|&id| !seen.insert(id)) {
-            return Err(unreadable(format!("two {plural} have the id {repeated}"))
-                .with_help("export the tenant, give each record an id of its own, and import it"));
-        }
-        Ok(records)
+        Ok(T::read_all(records.iter().map(Box::as_ref)))
     }
 
     async fn of_group<T: DeserializeOwned>(&self, id: &RecordId, rest: &str) -> Result<T, Error> {
@@ -238,6 +232,9 @@ impl Reader {
         request: &Request<'_>,
         scope: &str,
     ) -> Result<T, Error> {
-        self.0.http.decode(request, &self.0.call(request, scope).await?)
+        let mut reply = self.0.call(request, scope).await?;
+        // Half an emoji in one user's name must not hide all the others.
+        reply.body = without_half_characters(&reply.body).into_owned();
+        self.0.http.decode(request, &reply)
     }
 }

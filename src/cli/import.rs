@@ -10,11 +10,14 @@ use super::{Exit, Failure, Outcome, destination, output};
 use crate::api::{Reader, User};
 use crate::backend::Connection;
 use crate::config::{self, Selection};
-use crate::import::{self, Description, File, Format, Options};
+use crate::import::{self, Description, File, Format, Input, Options};
 use crate::model::{ApplicationId, Desired, End, State};
 use crate::plan::loosened_rules;
 use crate::storage;
 use crate::text::{count, shortened};
+
+const PULL_HELP: &str = "`rolecall pull` brings files up to date with the tenant, and keeps their \
+                         comments, checks and settings";
 
 /// Write a tenant, or an export of one, as desired-state files
 #[derive(clap::Args)]
@@ -25,6 +28,8 @@ Examples:
   rolecall import --from export.json --format toml --no-members")]
 pub struct Args {
     /// Read this export instead of a tenant; - is standard input
+    ///
+    /// It may also be the data.json of Auth0's provisioning script.
     #[arg(long, value_name = "EXPORT.json")]
     #[arg(conflicts_with_all = ["url", "domain", "sandbox", "people"])]
     from: Option<PathBuf>,
@@ -46,6 +51,8 @@ pub struct Args {
     people: bool,
 
     /// Replace files that exist
+    ///
+    /// Their comments, checks and settings are lost. `rolecall pull` updates files and keeps those.
     #[arg(long)]
     force: bool,
 
@@ -81,7 +88,7 @@ pub async fn run(args: Args) -> Outcome {
             output::warning(&format!("{}. {consequence}.", note.problem));
         }
     }
-    if state.records.is_empty() {
+    if state.records.is_empty() && desired.settings.prune {
         output::warning("the tenant has no records, so these files would prune any other tenant");
     }
     if let Some(out) = &args.out {
@@ -89,6 +96,7 @@ pub async fn run(args: Args) -> Outcome {
             for notice in loosened_rules(was, &rules_at(out).unwrap_or_default()) {
                 output::warning(&format!("compared with what was replaced, {}", notice.message));
             }
+            output::help(PULL_HELP);
         }
         output::note(&format!("wrote {} to {}", contents(&desired), out.display()));
         suggest_next_steps(out);
@@ -117,7 +125,11 @@ impl Args {
     async fn read(&self) -> Result<(State, Options), Failure> {
         let mut options = Options { without_members: self.no_members, ..Options::default() };
         if let Some(export) = &self.from {
-            return Ok((read_export(export)?, options));
+            let Input { state, is_partial, warnings } = read_export(export)?;
+            warnings.iter().for_each(|warning| output::warning(warning));
+            options.without_members |= is_partial;
+            options.without_prune = is_partial;
+            return Ok((state, options));
         }
         let target = self.target.connect(&Desired::default()).await?;
         let Connection::Extension(client) = &target.connection else {
@@ -143,8 +155,9 @@ impl Args {
                 .help("give --out another path"));
         }
         if !self.force && fs::symlink_metadata(path).is_ok() {
-            return Err(Failure::new(format!("{shown} exists already; nothing was written"))
-                .help("pass --force to replace it, or give --out another path"));
+            return Err(Failure::new(format!("{shown} exists already; nothing was written")).help(
+                format!("pass --force to replace it, or give --out another path. {PULL_HELP}"),
+            ));
         }
         Ok(())
     }
@@ -196,7 +209,7 @@ fn choose_format(asked: Option<Format>, file: Option<&Path>) -> Result<Format, F
     }
 }
 
-fn read_export(path: &Path) -> Result<State, Failure> {
+fn read_export(path: &Path) -> Result<Input, Failure> {
     let read = |source: &mut dyn Read| {
         let mut bytes = Vec::new();
         source.take(import::MOST_EXPORT_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
@@ -207,9 +220,11 @@ fn read_export(path: &Path) -> Result<State, Failure> {
         (path, fs::File::open(path).and_then(|mut file| read(&mut file)))
     };
     let bytes = bytes.map_err(|error| Failure::file("read", name, &error))?;
-    import::read_export(&bytes).map(State::from).map_err(|problem| {
-        Failure::new(format!("cannot import {}: {problem}", name.display()))
-            .help("--from takes the JSON that the extension's dashboard exports, unchanged")
+    import::read_export(&bytes).map_err(|problem| {
+        Failure::new(format!("cannot import {}: {problem}", name.display())).help(
+            "--from takes the JSON that the extension's dashboard exports, unchanged, or the \
+             data.json of Auth0's provisioning script",
+        )
     })
 }
 

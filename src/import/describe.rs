@@ -6,14 +6,14 @@ use super::cycles::break_cycles;
 use super::exclusions::Exclusions;
 use super::lists::Lists;
 use super::notes::quoted_title;
-use super::{Flaw, Note, naming};
+use super::{Flaw, Note, naming, oddities};
 use crate::api::User;
 use crate::backend::extension::limits::can_name;
 use crate::backend::{self, Backend, Limits};
 use crate::model::{
     ApplicationId, ApplicationType, Desired, DesiredApplication, DesiredGroup, DesiredPermission,
-    DesiredRole, End, IdpGroup, Kind, Labels, Link, List, Record, RoleName, Settings, State,
-    UserId,
+    DesiredRole, End, Field, IdpGroup, Kind, Labels, Link, List, Oddity, Record, RoleName,
+    Settings, State, UserId,
 };
 
 #[derive(Default)]
@@ -24,6 +24,8 @@ pub struct Options {
     pub profiles: Vec<User>,
     /// Leaves members and direct users to be managed elsewhere.
     pub without_members: bool,
+    /// Leaves `prune` off, for a state that is only a part of a tenant.
+    pub without_prune: bool,
 }
 
 pub struct Description {
@@ -35,7 +37,9 @@ pub struct Description {
 /// Fails only if some record could be neither declared nor kept from being pruned.
 pub fn describe(state: &State, options: &Options) -> Result<Description, String> {
     let backend = backend::of(state.backend);
-    let ids = state.records.values().filter_map(|record| record.application.as_ref());
+    let readable =
+        state.records.values().filter(|it| !is_unreadable(state, it, Field::Application));
+    let ids = readable.filter_map(|record| record.application.as_ref());
     let ids = ids.filter(|id| Limits::fits(id.as_str(), backend.limits().application_id)).collect();
     let aliases = naming::aliases(&ids, &options.application_names);
     let labels = Labels { applications: aliases, ..Labels::default() };
@@ -52,6 +56,7 @@ pub fn describe(state: &State, options: &Options) -> Result<Description, String>
 
     let mut declared = BTreeMap::<_, Vec<&Record>>::new();
     for record in state.records.values().filter(|record| !exclusions.covers(record)) {
+        describer.note_ids_and_oddities(record);
         declared.entry(record.application.as_ref()).or_default().push(record);
     }
     declared.values_mut().for_each(|records| records.sort_by_key(|record| &record.name));
@@ -69,7 +74,11 @@ pub fn describe(state: &State, options: &Options) -> Result<Description, String>
     let users = applications.iter().flat_map(|app| &app.roles).map(|role| &role.users);
     let lists = groups.iter().map(|group| &group.members).chain(users);
     let people = naming::people(&lists.flatten().flatten().collect(), &options.profiles);
-    let settings = Settings { prune: true, ignore: exclusions.patterns, ..Settings::default() };
+    let settings = Settings {
+        prune: !options.without_prune,
+        ignore: exclusions.patterns,
+        ..Settings::default()
+    };
     let desired = Desired { settings, people, applications, groups, ..Desired::default() };
     Ok(Description { desired, notes })
 }
@@ -154,14 +163,21 @@ impl<'a> Describer<'a> {
         }
     }
 
-    /// Absent where the files need not, or cannot, say it.
-    fn description(&mut self, record: &Record) -> Option<String> {
-        if !self.backend.can_address(&record.id) {
+    fn note_ids_and_oddities(&mut self, record: &Record) {
+        if !self.backend.can_address(&record.id) && !record.id.is_unreadable() {
             let problem = format!("has the id \"{}\", which is no GUID", record.id);
             self.note(Flaw::OddId, record, &problem);
         }
+        for oddity in self.state.oddities_of(&record.key()) {
+            self.note(oddities::flaw(oddity), record, &oddities::problem(oddity, record.kind));
+        }
+    }
+
+    /// Absent where the files need not, or cannot, say it.
+    fn description(&mut self, record: &Record) -> Option<String> {
         let limit = self.backend.limits().description;
         match Limits::length(&record.description) {
+            0 if is_unreadable(self.state, record, Field::Description) => {}
             0 => self.note(Flaw::NoDescription, record, "has no description"),
             length if length > limit => {
                 let problem =
@@ -230,6 +246,12 @@ impl<'a> Describer<'a> {
             self.note_repeats(group, link, || {
                 format!("has the mapping of \"{name}\" on {connection}")
             });
+            if !can_name(link, self.state) {
+                let problem = format!(
+                    "has a mapping of \"{name}\" on {connection} whose `_id` is absent or no GUID"
+                );
+                self.note(Flaw::OddMappingId, group, &problem);
+            }
             sources.push(source.clone());
         }
         sources
@@ -256,6 +278,11 @@ impl<'a> Describer<'a> {
     fn note(&mut self, flaw: Flaw, record: &Record, problem: &str) {
         self.notes.push(Note::about(record, self.labels, flaw, problem));
     }
+}
+
+fn is_unreadable(state: &State, record: &Record, wanted: Field) -> bool {
+    let mut oddities = state.oddities_of(&record.key()).iter();
+    oddities.any(|oddity| matches!(oddity, Oddity::Field { field, .. } if *field == wanted))
 }
 
 fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {

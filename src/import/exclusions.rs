@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::notes::quoted_title;
-use super::{Flaw, Note};
+use super::{Flaw, Note, oddities};
 use crate::backend::{self, Limits};
 use crate::model::{End, Key, Kind, Labels, Matcher, Patterns, Record, State};
 
@@ -65,12 +65,20 @@ impl Exclusions {
 fn obstacles(state: &State, labels: &Labels) -> FxHashMap<Key, String> {
     let limits = backend::of(state.backend).limits();
     let mut obstacles = name_collisions(state);
+    for (key, found) in &state.oddities {
+        if let Some(oddity) = found.iter().find(|oddity| oddity.prevents_copy()) {
+            obstacles.insert(key.clone(), oddities::problem(oddity, key.kind));
+        }
+    }
     let mut add = |key: Key, obstacle: Option<String>| {
         if let Some(obstacle) = obstacle {
             obstacles.entry(key).or_insert(obstacle);
         }
     };
     for record in state.records.values() {
+        if record.name.is_empty() {
+            add(record.key(), Some(format!("(id {}) has no name", record.id)));
+        }
         add(record.key(), misfit("name", &record.name, limits.name(record.kind)));
         if let Some(application) = &record.application {
             add(

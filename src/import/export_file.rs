@@ -1,21 +1,37 @@
-//! The file that the extension's dashboard exports.
+//! The files that `import --from` takes: the dashboard's export, or the provisioning script's input.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
+use serde_json::value::RawValue;
 
-use rustc_hash::FxHashSet;
-use serde::de::IgnoredAny;
-
+use super::provisioning;
 use crate::config;
-use crate::model::{Kind, Tenant};
+use crate::model::untidy::json::{Object, entries};
+use crate::model::{Kind, RecordId, State, StoredRecord, Tenant};
 
 pub const MOST_EXPORT_BYTES: usize = 64 << 20;
+/// A value as short as `0,` takes far more room once it is read, so bytes alone are no limit.
+const MOST_VALUES: usize = 2_000_000;
+const MOST_RECORDS: usize = 100_000;
 
-const SECTIONS: [&str; 4] = ["permissions", "roles", "groups", "configuration"];
+const KINDS: [Kind; 3] = [Kind::Permission, Kind::Role, Kind::Group];
 
-/// The records of an export. No error quotes its `configuration`, which can hold an API key.
-pub fn read_export(bytes: &[u8]) -> Result<Tenant, String> {
+/// What a file holds.
+pub struct Input {
+    pub state: State,
+    /// True for the provisioning script's input, which lists some records and no users.
+    pub is_partial: bool,
+    /// What to know about the file as a whole.
+    pub warnings: Vec<String>,
+}
+
+/// The error completes a sentence about the file. No error quotes an export's `configuration`,
+/// which can hold an API key.
+pub fn read_export(bytes: &[u8]) -> Result<Input, String> {
     if bytes.len() > MOST_EXPORT_BYTES {
         return Err(format!("it is larger than {} MiB", MOST_EXPORT_BYTES >> 20));
+    }
+    if bytes.iter().filter(|byte| matches!(byte, b',' | b'[')).count() > MOST_VALUES {
+        return Err(format!("it holds more than {MOST_VALUES} values"));
     }
     let text = &config::decode(bytes).map_err(|error| error.to_string())?;
     if text.trim().is_empty() {
@@ -24,25 +40,104 @@ pub fn read_export(bytes: &[u8]) -> Result<Tenant, String> {
     if !text.trim_start().starts_with('{') {
         return Err("it is not a JSON object".into());
     }
-    let keys: BTreeMap<String, IgnoredAny> =
+    let file: Object =
         serde_json::from_str(text).map_err(|error| format!("it is not valid JSON: {error}"))?;
-    // Any other object would read as an empty tenant, whose files prune everything.
-    if !keys.is_empty() && !SECTIONS.iter().any(|&section| keys.contains_key(section)) {
+    if provisioning::is_input(&file) {
+        let (tenant, warnings) = provisioning::read(&file)?;
+        check_size(&tenant)?;
+        return Ok(Input { state: tenant.into(), is_partial: true, warnings });
+    }
+    check_keys(&file)?;
+    let tenant =
+        Tenant { permissions: records(&file)?, roles: records(&file)?, groups: records(&file)? };
+    check_size(&tenant)?;
+    let state = State::from(tenant);
+    let warnings = absent_lists(&file, &state)?;
+    Ok(Input { state, is_partial: false, warnings })
+}
+
+/// Whatever a file lacks would be read as absent from the tenant, and then be pruned.
+fn check_keys(file: &Object) -> Result<(), String> {
+    let keys: Vec<_> = file.keys().collect();
+    let sections = KINDS.map(Kind::plural);
+    if !keys.is_empty()
+        && !keys.iter().any(|key| sections.contains(&&**key) || key == "configuration")
+    {
         return Err("it has no `permissions`, `roles` or `groups`".into());
     }
-    for section in &SECTIONS[..3] {
-        let is_slip = |key: &&String| key != section && key.trim().eq_ignore_ascii_case(section);
-        if let Some(key) = keys.keys().find(is_slip) {
+    for section in sections {
+        let mut near = keys.iter().filter(|key| *key != section);
+        if let Some(key) = near.find(|key| key.trim().eq_ignore_ascii_case(section)) {
             return Err(format!("it has the key `{key}`, where an export has `{section}`"));
         }
     }
-    let tenant: Tenant = serde_json::from_str(text).map_err(|error| error.to_string())?;
-    let mut seen = FxHashSet::default();
-    let mut ids = (tenant.permissions.iter().map(|it| (Kind::Permission, &it.id)))
-        .chain(tenant.roles.iter().map(|it| (Kind::Role, &it.id)))
-        .chain(tenant.groups.iter().map(|it| (Kind::Group, &it.id)));
-    if let Some((kind, id)) = ids.find(|&key| !seen.insert(key)) {
-        return Err(format!("two {} have the id {id}", kind.plural()));
+    match ["total", "_id"].into_iter().find(|key| file.get(key).is_some()) {
+        Some(key) => {
+            Err(format!("it is no whole export, but the reply to one call: it has the key `{key}`"))
+        }
+        None => Ok(()),
     }
-    Ok(tenant)
+}
+
+fn records<T: StoredRecord>(file: &Object) -> Result<Vec<T>, String> {
+    let section = T::KIND.plural();
+    let Some(stored) = file.non_null(section) else { return Ok(Vec::new()) };
+    let records = entries(stored).ok_or_else(|| format!("its `{section}` is not a list"))?;
+    if records.len() > MOST_RECORDS {
+        return Err(format!("it holds more than {MOST_RECORDS} {section}"));
+    }
+    // What a login gets has the same three keys, with lists of names.
+    let is_name = |record: &&RawValue| record.get().starts_with('"');
+    if !records.is_empty() && records.iter().all(is_name) {
+        return Err(format!("its `{section}` is a list of names, not of records"));
+    }
+    Ok(T::read_all(records))
+}
+
+/// One entry leads to every record that has its id, so shared ids can multiply the links.
+fn check_size(tenant: &Tenant) -> Result<(), String> {
+    fn sharing_an_id<'a>(ids: impl Iterator<Item = &'a RecordId>) -> usize {
+        let mut uses = FxHashMap::<_, usize>::default();
+        ids.for_each(|id| *uses.entry(id).or_default() += 1);
+        uses.into_values().filter(|&uses| uses > 1).sum()
+    }
+    let Tenant { permissions, roles, groups } = tenant;
+    let sharing_and_holders = [
+        (sharing_an_id(permissions.iter().map(|it| &it.id)), roles.len()),
+        (sharing_an_id(roles.iter().map(|it| &it.id)), groups.len()),
+        (sharing_an_id(groups.iter().map(|it| &it.id)), groups.len()),
+    ];
+    for (kind, (sharing, holders)) in KINDS.into_iter().zip(sharing_and_holders) {
+        if sharing.saturating_mul(holders) > MOST_VALUES {
+            let plural = kind.plural();
+            return Err(format!(
+                "{sharing} {plural} have no `_id` of their own, which is too many"
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// An export lacks the list of a kind that the tenant never had. But if other records hold that
+/// kind, the list was cut off.
+fn absent_lists(file: &Object, state: &State) -> Result<Vec<String>, String> {
+    let absent = KINDS.into_iter().filter(|kind| file.non_null(kind.plural()).is_none());
+    let absent: Vec<Kind> = absent.collect();
+    for link in state.links.keys() {
+        if let Some(kind) = link.list.held_kind().filter(|kind| absent.contains(kind)) {
+            let owner = &state.records[&link.owner_key()];
+            return Err(format!(
+                "it is no whole export: {} \"{}\" holds a {kind}, but the file has no `{}`",
+                owner.kind,
+                owner.name,
+                kind.plural()
+            ));
+        }
+    }
+    if absent.is_empty() || state.records.is_empty() {
+        return Ok(Vec::new());
+    }
+    let keys: Vec<String> = absent.iter().map(|kind| format!("`{}`", kind.plural())).collect();
+    let keys = keys.join(" and no ");
+    Ok(vec![format!("the export has no {keys}, so these files would prune any that a tenant has")])
 }

@@ -10,11 +10,17 @@ pub enum Flaw {
     Undeclarable,
     MixedTypes,
     UnnamedHolder,
+    /// An entry of a role's permissions that an update of the role would drop.
+    UnreadableGrant,
+    UnreadableDescription,
+    /// An entry of any other list. The server keeps it through every edit.
+    UnreadableEntry,
     /// A dangling or repeated entry that a call can remove.
     Repairable,
     /// A dangling or repeated entry that no call can reach.
     Unrepairable,
     OddId,
+    OddMappingId,
     LongDescription,
     NoDescription,
 }
@@ -55,6 +61,16 @@ impl Flaw {
                  change this record to it"
             }
             Self::UnnamedHolder => "The list is left out, so it stays as it is",
+            Self::UnreadableGrant => {
+                "An update would drop that entry, so changes to the role's name, description and \
+                 permissions are held back"
+            }
+            Self::UnreadableDescription => {
+                "The description is left out. Until the files give one, changes that would \
+                 overwrite it are held back"
+            }
+            Self::UnreadableEntry => "That entry stays as it is, since no call can name it",
+            Self::OddMappingId => "It is declared, but no call can remove the mapping",
             Self::Repairable => "Dropped; plan will show the repair, which changes no access",
             Self::Unrepairable => "Dropped; no call can remove it, and it gives no access",
             Self::OddId => "It is declared, but no call can change, link or delete it",
@@ -68,14 +84,20 @@ impl Flaw {
         match self {
             Self::Cycle => "files cannot hold a cycle; apply removes the nesting that they omit",
             Self::Undeclarable => {
-                "rename or correct such records in the dashboard, or list them in settings.ignore"
+                "correct such records in the dashboard or in an export, or list them in \
+                 settings.ignore"
             }
             Self::MixedTypes => "apply gives declared records their application's type",
             Self::Repairable => "apply removes dangling and repeated entries of declared records",
-            Self::UnnamedHolder | Self::Unrepairable | Self::OddId => {
+            Self::UnnamedHolder
+            | Self::UnreadableGrant
+            | Self::UnreadableEntry
+            | Self::Unrepairable
+            | Self::OddId
+            | Self::OddMappingId => {
                 "what no call can name must be edited in an export, and imported in the dashboard"
             }
-            Self::LongDescription | Self::NoDescription => {
+            Self::UnreadableDescription | Self::LongDescription | Self::NoDescription => {
                 "give a description of 1 to 500 characters in the files"
             }
         }

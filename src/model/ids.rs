@@ -56,6 +56,7 @@ identifier! {
 }
 
 const NEW: &str = "{new ";
+const UNREADABLE: &str = "{unreadable ";
 const OFFLINE: &str = "{id of ";
 
 impl RecordId {
@@ -80,6 +81,21 @@ impl RecordId {
     pub(crate) fn as_scope(&self) -> Option<(ApplicationId, &str)> {
         let (api, name) = self.0.split_once(' ')?;
         Some((api.replace("%20", " ").replace("%25", "%").into(), name))
+    }
+
+    /// Stands for a stored id that is no text or is not unique. No call can address it.
+    pub(crate) fn unreadable(stored: &str) -> Self {
+        format!("{UNREADABLE}{stored}}}").into()
+    }
+
+    /// Stands for the id of a stored record that has none.
+    pub(crate) fn absent() -> Self {
+        Self::unreadable("absent")
+    }
+
+    /// Whether it is [`Self::unreadable`] or [`Self::absent`].
+    pub(crate) fn is_unreadable(&self) -> bool {
+        self.0.starts_with(UNREADABLE)
     }
 
     pub(crate) fn is_placeholder(&self) -> bool {

@@ -10,6 +10,7 @@ mod names;
 mod settings;
 mod state;
 mod tenant;
+pub(crate) mod untidy;
 
 pub(crate) use backend_kind::BackendKind;
 pub(crate) use core_facts::{Api, CoreFacts};
@@ -23,3 +24,4 @@ pub(crate) use names::{Kind, Labels, QualifiedName, RoleName, fold_case};
 pub(crate) use settings::{Matcher, MaxRemovals, Patterns, Settings};
 pub(crate) use state::{End, Key, Link, List, Record, State};
 pub use tenant::{ApplicationType, Group, IdpGroup, Mapping, Permission, Role, Tenant};
+pub(crate) use untidy::{Field, Oddity, StoredRecord, without_half_characters};

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
+use super::untidy::{Oddity, Remarks, separate_shared_ids};
 use super::{
     ApplicationId, ApplicationType, BackendKind, CoreFacts, IdpGroup, Kind, Labels, RecordId,
     Tenant, UserId, fold_case,
@@ -18,6 +19,8 @@ pub struct State {
     pub links: IndexMap<Link, usize, FxBuildHasher>,
     /// The id of each stored copy of a mapping.
     pub mapping_ids: FxHashMap<Link, Vec<RecordId>>,
+    /// What could not be read as it is stored, for the records that have such parts.
+    pub oddities: FxHashMap<Key, Vec<Oddity>>,
     pub core: CoreFacts,
 }
 
@@ -251,6 +254,18 @@ impl State {
         }
     }
 
+    /// What could not be read of a record as it is stored.
+    pub fn oddities_of(&self, key: &Key) -> &[Oddity] {
+        self.oddities.get(key).map_or(&[], Vec::as_slice)
+    }
+
+    fn insert_as_read(&mut self, remarks: Remarks, record: Record) {
+        if !remarks.oddities.is_empty() {
+            self.oddities.insert(record.key(), remarks.oddities);
+        }
+        self.insert(record);
+    }
+
     fn store<T: Ord>(
         &mut self,
         list: List,
@@ -268,31 +283,38 @@ impl State {
 /// Everything is sorted, so that the order in which the server lists it cannot change a plan.
 impl From<Tenant> for State {
     fn from(mut tenant: Tenant) -> Self {
+        separate_shared_ids(&mut tenant);
         tenant.permissions.sort_unstable_by(|a, b| a.id.cmp(&b.id));
         tenant.roles.sort_unstable_by(|a, b| (&a.name, &a.id).cmp(&(&b.name, &b.id)));
         tenant.groups.sort_unstable_by(|a, b| (&a.name, &a.id).cmp(&(&b.name, &b.id)));
         let mut state = Self::default();
         for permission in tenant.permissions {
-            state.insert(Record {
-                kind: Kind::Permission,
-                id: permission.id,
-                application: Some(permission.application),
-                application_type: permission.application_type,
-                name: permission.name,
-                description: permission.description,
-            });
+            state.insert_as_read(
+                permission.remarks,
+                Record {
+                    kind: Kind::Permission,
+                    id: permission.id,
+                    application: Some(permission.application),
+                    application_type: permission.application_type,
+                    name: permission.name,
+                    description: permission.description,
+                },
+            );
         }
         for role in tenant.roles {
             state.store(List::Permissions, &role.id, role.permissions, End::Record);
             state.store(List::Users, &role.id, role.users, End::User);
-            state.insert(Record {
-                kind: Kind::Role,
-                id: role.id,
-                application: Some(role.application),
-                application_type: role.application_type,
-                name: role.name,
-                description: role.description,
-            });
+            state.insert_as_read(
+                role.remarks,
+                Record {
+                    kind: Kind::Role,
+                    id: role.id,
+                    application: Some(role.application),
+                    application_type: role.application_type,
+                    name: role.name,
+                    description: role.description,
+                },
+            );
         }
         for mut group in tenant.groups {
             group.mappings.sort_unstable_by(|a, b| a.id.cmp(&b.id));
@@ -304,14 +326,17 @@ impl From<Tenant> for State {
                 *state.links.entry(link.clone()).or_default() += 1;
                 state.mapping_ids.entry(link).or_default().push(mapping.id);
             }
-            state.insert(Record {
-                kind: Kind::Group,
-                id: group.id,
-                application: None,
-                application_type: ApplicationType::default(),
-                name: group.name,
-                description: group.description,
-            });
+            state.insert_as_read(
+                group.remarks,
+                Record {
+                    kind: Kind::Group,
+                    id: group.id,
+                    application: None,
+                    application_type: ApplicationType::default(),
+                    name: group.name,
+                    description: group.description,
+                },
+            );
         }
         state
     }

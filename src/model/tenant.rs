@@ -5,9 +5,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::untidy::Remarks;
 use super::{ApplicationId, RecordId, UserId};
 
 /// Everything that decides what a login gets. Lists may hold repeated and dangling ids.
+///
+/// The server also stores what these types cannot hold, and [`crate::api::Reader`] reads that as
+/// nearly as it can. An id that is absent or no text becomes one that starts with `{unreadable`,
+/// which the server refuses in any write. In a name, U+FFFD stands for half a character. A
+/// description, a member or a user that cannot be read is left out.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tenant {
@@ -54,6 +60,8 @@ pub struct Permission {
     pub application: ApplicationId,
     #[serde(rename = "applicationType", default, deserialize_with = "or_default")]
     pub application_type: ApplicationType,
+    #[serde(skip)]
+    pub(crate) remarks: Remarks,
 }
 
 /// A set of one application's permissions.
@@ -75,6 +83,8 @@ pub struct Role {
     /// Those who hold the role directly.
     #[serde(default, deserialize_with = "or_default", skip_serializing_if = "Vec::is_empty")]
     pub users: Vec<UserId>,
+    #[serde(skip)]
+    pub(crate) remarks: Remarks,
 }
 
 /// A set of people who hold roles together.
@@ -96,6 +106,8 @@ pub struct Group {
     pub roles: Vec<RecordId>,
     #[serde(default, deserialize_with = "or_default", skip_serializing_if = "Vec::is_empty")]
     pub mappings: Vec<Mapping>,
+    #[serde(skip)]
+    pub(crate) remarks: Remarks,
 }
 
 /// Makes everyone in an identity provider's group a member.

@@ -8,10 +8,14 @@ use rustc_hash::FxHashSet;
 
 use super::limits::{LIMITS, can_address, can_name, fits_limits};
 use crate::backend::{HeldBack, Leeway, Limits};
-use crate::model::{End, Key, Kind, Labels, Link, List, Record, State};
+use crate::model::{End, Field, Key, Kind, Labels, Link, List, Oddity, Record, State};
 
-const NO_GUID: &str = "its id is no GUID, so the API cannot address it. Correct the id with the \
-    extension's export and import";
+const NO_GUID: &str = "its id is no GUID of its own, so the API cannot address it. Correct the id \
+    with the extension's export and import";
+const UNREADABLE: &str = "a part of it cannot be read, and the change would overwrite that part. \
+    `rolecall doctor` shows it; correct it with the extension's export and import";
+const UNREADABLE_DESCRIPTION: &str = "its description cannot be read, and an update would \
+    overwrite it. Give it a description in the files";
 const IGNORED: &str = "it is ignored";
 const NAME_COLLISION: &str = "another record has the same name, letter case aside, which blocks every edit \
     of both. Delete one (`prune`) or rename it (`previously`)";
@@ -83,13 +87,22 @@ struct Obstacles<'a> {
     leeway: Leeway<'a>,
     name_collisions: FxHashSet<Key>,
     holding_unnameable: FxHashSet<Key>,
+    /// Roles whose stored list of permissions is not known entry by entry.
+    holding_unreadable: FxHashSet<Key>,
 }
 
 impl<'a> Obstacles<'a> {
     fn new(live: &'a State, goal: &'a State, leeway: Leeway<'a>) -> Self {
         let grants = goal.links.keys().filter(|link| link.list == List::Permissions);
         let unnameable = grants.filter(|link| !can_name(link, live) && live.copies(link) > 0);
+        let leads_to_unreadable = |link: &&Link| matches!(&link.to, End::Record(id) if link.list == List::Permissions && id.is_unreadable());
         Self {
+            holding_unreadable: live
+                .links
+                .keys()
+                .filter(leads_to_unreadable)
+                .map(Link::owner_key)
+                .collect(),
             live,
             goal,
             leeway,
@@ -164,7 +177,11 @@ impl<'a> Obstacles<'a> {
             other != key && was.unique_name() == name() && keeps_name(other)
         };
         let is_stuck = nests_itself(key) && self.live.records.iter().any(is_in_the_way);
-        self.against_any_call(key).or(is_stuck.then_some(SELF_NESTED_NAME_COLLISION))
+        // A rollback would bring the record back as it was read.
+        let is_unreadable = self.live.oddities_of(key).iter().any(Oddity::prevents_copy);
+        self.against_any_call(key)
+            .or(is_unreadable.then_some(UNREADABLE))
+            .or(is_stuck.then_some(SELF_NESTED_NAME_COLLISION))
     }
 
     fn against_edit(&self, key: &Key) -> Option<&'static str> {
@@ -174,8 +191,25 @@ impl<'a> Obstacles<'a> {
     fn against_put(&self, key: &Key) -> Option<&'static str> {
         let too_long = self.goal.records.get(key).is_some_and(|record| !fits_limits(record));
         self.against_edit(key)
+            .or(self.against_overwriting(key))
             .or(too_long.then_some(TOO_LONG))
             .or(self.holding_unnameable.contains(key).then_some(HOLDS_UNNAMEABLE))
+            .or(self.holding_unreadable.contains(key).then_some(HOLDS_UNNAMEABLE))
+    }
+
+    /// An update replaces a record's fields and a role's permissions, and keeps the other lists.
+    fn against_overwriting(&self, key: &Key) -> Option<&'static str> {
+        let is_described =
+            || self.goal.records.get(key).is_some_and(|it| !it.description.is_empty());
+        self.live.oddities_of(key).iter().find_map(|oddity| match oddity {
+            Oddity::Field { field: Field::Description, .. } => {
+                (!is_described()).then_some(UNREADABLE_DESCRIPTION)
+            }
+            Oddity::Field { .. }
+            | Oddity::Entry { list: List::Permissions, .. }
+            | Oddity::NotAList { list: List::Permissions, .. } => Some(UNREADABLE),
+            _ => None,
+        })
     }
 
     fn against_locked(&self, permission: &Record) -> Option<&'static str> {
@@ -208,7 +242,10 @@ impl<'a> Obstacles<'a> {
         let too_long = matches!(&link.to, End::IdpGroup(source) if is_new
             && [&source.connection, &source.group].iter().any(|it| !Limits::fits(it, LIMITS.mapping_name)));
         let to_ignored = link.held_key().is_some_and(|held| self.leeway.ignored.contains(&held));
+        let is_no_list =
+            |it: &Oddity| matches!(it, Oddity::NotAList { list, .. } if *list == link.list);
         locked
+            .or(self.live.oddities_of(&owner).iter().any(is_no_list).then_some(UNREADABLE))
             .or(unnameable.then_some(LINK_NO_GUID))
             .or(too_long.then_some(LONG_MAPPING))
             .or(to_ignored.then_some(LINK_IGNORED))

@@ -113,9 +113,7 @@ async fn a_reply_that_cannot_be_understood_is_never_an_empty_tenant() {
         ("{}".into(), "no list `groups`"),
         (json!({"groups": null, "total": 0}).to_string(), "no list `groups`"),
         (json!({"roles": [], "total": 0}).to_string(), "no list `groups`"),
-        (json!({"groups": [{"name": "A"}]}).to_string(), "missing field `_id`"),
         (json!({"groups": [group], "total": 2}).to_string(), "1 of 2 groups"),
-        (json!({"groups": [group, group], "total": 2}).to_string(), "two groups have the id 1"),
     ];
     for (body, cause) in replies {
         let (error, _) = read_error(Answer::text(200, &body)).await;

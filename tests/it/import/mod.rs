@@ -1,8 +1,10 @@
 //! `rolecall import`
 
 mod files;
+mod provisioning;
 mod round_trip;
 mod sources;
+mod unreadable;
 mod untidy;
 
 use serde_json::{Value, json};

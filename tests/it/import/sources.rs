@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{company, exported, group, import};
+use super::{company, exported, group, guid, import};
 use crate::api::mock::{Answer, Mock};
 use crate::support::{Project, Server};
 
@@ -75,16 +75,19 @@ fn an_export_may_have_a_byte_order_mark_or_be_utf_16() {
 
 #[test]
 fn what_is_no_export_is_refused_without_showing_its_key() {
-    let twice = json!({"groups": [group(1, "A", json!({})), group(1, "B", json!({}))]}).to_string();
-    let files: [(&[u8], &str); 8] = [
+    let cut = json!({"groups": [group(1, "Tills", json!({"roles": [guid(2)]}))]}).to_string();
+    let files: [(&[u8], &str); 11] = [
         (br#"{"roles": [], "Groups": []}"#, "the key `Groups`"),
         (b"", "it is empty"),
         (b"\"key-9f8e7d6c\"", "not a JSON object"),
         (br#"{"apikey": "key-9f8e7d6c"}"#, "no `permissions`, `roles` or `groups`"),
         (br#"{"configuration": [{"apikey": "key-9f8e7d6c"}], "gro"#, "line 1"),
-        (br#"{"groups": [{"name": "A"}]}"#, "missing field `_id`"),
+        (br#"{"groups": [], "total": 0}"#, "no whole export"),
+        (br#"{"_id": "1", "name": "A", "roles": []}"#, "no whole export"),
+        (br#"{"groups": ["A"], "roles": [], "permissions": []}"#, "a list of names"),
+        (br#"{"version": 1, "groups": {"A": {}}}"#, "its `groups` is not a list"),
         (b"{\"configuration\": [{\"apikey\": \"key-9f8e7d6c\"}], \"x\": \"\xc9quipe\"}", "UTF-8"),
-        (twice.as_bytes(), "two groups have the id"),
+        (cut.as_bytes(), "group \"Tills\" holds a role, but the file has no `roles`"),
     ];
     for (bytes, cause) in files {
         let project = Project::empty();
