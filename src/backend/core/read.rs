@@ -6,6 +6,8 @@
 
 mod groups;
 mod progress;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 

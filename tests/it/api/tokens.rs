@@ -105,3 +105,23 @@ async fn secrets_stay_hidden_when_a_server_echoes_them() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_500_for_a_token_from_a_custom_domain_names_its_issuer() {
+    let mock = Mock::answering("POST /api/groups", Answer::json(500, json!({"message": "error"})));
+    let client = |issuer: &str| {
+        Client::new(&mock.address, Credentials::token(&jwt(json!({"iss": issuer})))).unwrap()
+    };
+    let help = async |client: &Client| {
+        client.writer().create_group("A", "A").await.unwrap_err().help().unwrap()
+    };
+    let custom = client("https://login.acme.example/");
+    let advice = help(&custom).await;
+    assert!(advice.contains("login.acme.example") && advice.contains("the tenant's own domain"));
+    assert!(!advice.contains("try again"), "{advice}");
+    assert!(help(&client("https://acme.us.auth0.com/")).await.contains("try again later"));
+
+    // Once the server has taken the token, its issuer is not the cause.
+    custom.reader().groups().await.unwrap();
+    assert_eq!(help(&custom).await, "the server failed; try again later");
+}
