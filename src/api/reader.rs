@@ -187,7 +187,13 @@ impl Reader {
 
     /// What the extension's Rule is set to do at a login.
     pub(crate) async fn rule_options(&self) -> Result<RuleOptions, Error> {
-        self.get("/configuration", "read:configuration").await
+        let request = self.0.request(Method::GET, "/configuration", None);
+        let reply = self.0.call(&request, "read:configuration").await?;
+        // A tenant that has never saved its options has no record of them.
+        if reply.status == reqwest::StatusCode::NO_CONTENT {
+            return Ok(RuleOptions::default());
+        }
+        self.0.http.decode(&request, &reply)
     }
 
     /// Whatever is missing from a list would be planned as absent, so any doubt that the list is

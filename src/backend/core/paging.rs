@@ -6,6 +6,7 @@ use futures_util::future::try_join_all;
 use reqwest::Method;
 use rustc_hash::FxHashSet;
 use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
 
 use super::wire::{Listed, Page};
 use crate::auth0::{Error, Session};
@@ -81,7 +82,21 @@ impl Listing<'_> {
 
     async fn page<T: DeserializeOwned>(&self, query: &str) -> Result<Page<T>, Error> {
         let joint = if self.path.contains('?') { '&' } else { '?' };
-        self.session.get(&format!("{}{joint}{query}", self.path), self.scope).await
+        let path = format!("{}{joint}{query}", self.path);
+        let Page::<Box<RawValue>> { items, total, next } =
+            self.session.get(&path, self.scope).await?;
+        let decode = |(item, number): (&RawValue, usize)| {
+            serde_json::from_str(item.get()).map_err(|error| {
+                let request = self.session.request(Method::GET, &path, None);
+                let error =
+                    self.session.http.unreadable(&request, &format!("in item {number}, {error}"));
+                error.with_help(
+                    "the domain is right, but rolecall cannot read this record; please report it",
+                )
+            })
+        };
+        let items = items.iter().map(Box::as_ref).zip(1..).map(decode).collect::<Result<_, _>>()?;
+        Ok(Page { items, total, next })
     }
 
     fn incomplete(&self, problem: &str) -> Error {

@@ -48,7 +48,7 @@ fn audience_asked_of(mock: &Mock) -> Value {
 #[test]
 fn the_audience_is_the_domains_unless_it_is_set() {
     let mock = mock(|_, _| None);
-    let project = Project::empty().against(&mock.address);
+    let project = Project::empty().against(&mock.address).env("AUTH0_AUDIENCE", "");
     project.run(READ).exits(0);
     assert_eq!(audience_asked_of(&mock), format!("{}/api/v2/", mock.address));
     project.env("AUTH0_AUDIENCE", "https://acme.example/api/v2/").run(READ).exits(0);
@@ -67,7 +67,8 @@ fn the_extension_takes_neither_cores_audience_nor_its_token() {
 fn core_has_a_ready_made_token_of_its_own() {
     let mock = mock(|_, _| None);
     let project = Project::empty().env("AUTHZ_ACCESS_TOKEN", "for-the-extension");
-    let missing = "tenant: AUTH0_DOMAIN is not set, AUTH0_CLIENT_ID is not set, AUTH0_CLIENT_SECRET";
+    let missing =
+        "tenant: AUTH0_DOMAIN is not set, AUTH0_CLIENT_ID is not set, AUTH0_CLIENT_SECRET";
     project.run(READ).exits(1).says(missing).never_says("AUTHZ_API_URL");
     let project = project.env("AUTH0_ACCESS_TOKEN", "for-core");
     project.run(READ).exits(1).says("tenant: AUTH0_DOMAIN is not set\n");
@@ -79,7 +80,8 @@ fn core_has_a_ready_made_token_of_its_own() {
 #[test]
 fn the_extensions_url_is_not_taken_for_a_choice_of_tenant() {
     let mock = mock(|_, _| None);
-    let run = Project::empty().against(&mock.address).run(&[READ, &["--url", &mock.address]].concat());
+    let run =
+        Project::empty().against(&mock.address).run(&[READ, &["--url", &mock.address]].concat());
     run.exits(1).says("the back end is Core");
     assert!(mock.calls().is_empty());
 }
@@ -88,7 +90,8 @@ fn the_extensions_url_is_not_taken_for_a_choice_of_tenant() {
 fn the_tenant_guard_takes_the_domain_or_the_audiences_host() {
     let mock = mock(|_, _| None);
     let project = || {
-        Project::new("version: 1\nenvironments: {live: {tenant: acme.example}}\n").against(&mock.address)
+        Project::new("version: 1\nenvironments: {live: {tenant: acme.example}}\n")
+            .against(&mock.address)
     };
     let read = [READ, &["--env", "live"]].concat();
     let own = "https://acme.example/api/v2/";
@@ -105,8 +108,11 @@ fn the_tenant_guard_takes_the_domain_or_the_audiences_host() {
 fn files_that_need_an_environment_still_choose_the_back_end() {
     let server = Server::with_core(&tenant(1));
     let run = |environments: &str| {
-        let files = format!("version: 1\nsettings: {{backend: core}}\nenvironments: {environments}\n");
-        Project::new(&files).against(&server.address()).run(&["report", "--live", "--format", "csv"])
+        let files =
+            format!("version: 1\nsettings: {{backend: core}}\nenvironments: {environments}\n");
+        Project::new(&files)
+            .against(&server.address())
+            .run(&["report", "--live", "--format", "csv"])
     };
     run("{a: {}, b: {}}").exits(0).says("auth0|user-0");
     run("{a: {}, b: {backend: extension}}").exits(1).says("different back ends");
@@ -130,7 +136,10 @@ fn a_long_read_keeps_within_the_rate_limit_and_says_how_long_is_left() {
     let server = Server::start(options);
     server.load_core(&tenant(20));
     let run = Project::empty().against(&server.address()).run(READ).exits(0).says("auth0|user-19");
-    assert!(run.stderr.contains("reading the tenant: ") && run.stderr.contains(" s left"), "{run:?}");
+    assert!(
+        run.stderr.contains("reading the tenant: ") && run.stderr.contains(" s left"),
+        "{run:?}"
+    );
     let calls = server.take_core_calls();
     assert_eq!((calls.total(), calls.throttled), (43, 0));
 }
@@ -158,9 +167,21 @@ fn a_list_that_may_be_incomplete_is_an_error() {
         ("/roles/rol_1/users", json!({"users": [], "next": "again"}), "do not end"),
     ];
     for (broken, reply, cause) in replies {
-        let mock = mock(move |route, _| (route == broken).then(|| Answer::json(200, reply.clone())));
-        assert_eq!(Project::empty().against(&mock.address).run(READ).exits(1).says(cause).stdout, "");
+        let mock =
+            mock(move |route, _| (route == broken).then(|| Answer::json(200, reply.clone())));
+        assert_eq!(
+            Project::empty().against(&mock.address).run(READ).exits(1).says(cause).stdout,
+            ""
+        );
     }
+}
+
+#[test]
+fn a_record_that_cannot_be_read_is_named_and_the_domain_is_not_blamed() {
+    let roles = json!({"roles": [{"id": "rol_1", "name": "One"}, {"id": "rol_2"}], "total": 2});
+    let mock = mock(move |route, _| (route == "/roles").then(|| Answer::json(200, roles.clone())));
+    let run = Project::empty().against(&mock.address).run(READ).exits(1);
+    run.says("in item 2, missing field `name`").never_says("AUTH0_DOMAIN");
 }
 
 #[test]
@@ -190,7 +211,8 @@ fn a_missing_scope_is_named() {
 #[test]
 fn an_apis_signing_secret_is_never_shown() {
     for (scopes, exit) in [(json!([]), 0), (json!(7), 1)] {
-        let api = json!({"id": "1", "identifier": API, "signing_secret": "hush-hush", "scopes": scopes});
+        let api =
+            json!({"id": "1", "identifier": API, "signing_secret": "hush-hush", "scopes": scopes});
         let reply = Answer::json(200, json!({"resource_servers": [api], "total": 1}));
         let mock = mock(move |route, _| (route == "/resource-servers").then(|| reply.clone()));
         let run = Project::empty().against(&mock.address).run(&[READ, &["-v"]].concat());

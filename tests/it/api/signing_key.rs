@@ -24,7 +24,10 @@ struct Key {
 
 static KEY: LazyLock<Key> = LazyLock::new(|| {
     let pair = KeyPair::generate(KeySize::Rsa2048).unwrap();
-    Key { pkcs8: pair.as_der().unwrap().as_ref().to_vec(), public: pair.public_key().as_ref().to_vec() }
+    Key {
+        pkcs8: pair.as_der().unwrap().as_ref().to_vec(),
+        public: pair.public_key().as_ref().to_vec(),
+    }
 });
 
 fn pem(label: &str, der: &[u8]) -> String {
@@ -89,7 +92,8 @@ fn pkcs1_encoding(hash_number: u8, digest: &[u8]) -> Vec<u8> {
 fn is_pss_encoding(opened: &[u8], digest: &[u8]) -> bool {
     let (masked, rest) = opened.split_at(KEY_BYTES - 33);
     let (hash, trailer) = rest.split_at(32);
-    let mask = (0u32..).flat_map(|counter| Sha256::digest([hash, &counter.to_be_bytes()].concat()).to_vec());
+    let mask = (0u32..)
+        .flat_map(|counter| Sha256::digest([hash, &counter.to_be_bytes()].concat()).to_vec());
     let mut block: Vec<u8> = masked.iter().zip(mask).map(|(byte, mask)| byte ^ mask).collect();
     block[0] &= 0x7f;
     let (padding, salt) = block.split_at(block.len() - 32);
@@ -100,7 +104,9 @@ fn is_pss_encoding(opened: &[u8], digest: &[u8]) -> bool {
 
 #[test]
 fn each_algorithm_signs_an_assertion_that_verifies() {
-    for (setting, algorithm) in [("", "RS256"), ("RS256", "RS256"), ("RS384", "RS384"), ("PS256", "PS256")] {
+    for (setting, algorithm) in
+        [("", "RS256"), ("RS256", "RS256"), ("RS384", "RS384"), ("PS256", "PS256")]
+    {
         let mock = Mock::start(|_| None);
         let project = project(&mock.address, &private_pem());
         project.env("AUTH0_CLIENT_SIGNING_ALGORITHM", setting).run(&["import"]).exits(0);
@@ -154,6 +160,20 @@ fn a_key_works_on_core_in_either_pem_form_and_with_windows_line_ends() {
         project(&server.address(), &file).run(&arguments).exits(0);
         assert_eq!(server.take_core_calls().of("GET /roles"), 1);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_key_may_come_through_a_pipe() {
+    use std::io::Write;
+
+    let server = Server::empty();
+    let project = project(&server.address(), "").env("AUTH0_CLIENT_SIGNING_KEY_PATH", "/dev/stdin");
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    writer.write_all(private_pem().as_bytes()).unwrap();
+    drop(writer);
+    crate::support::Run::from(project.command(&["import"]).stdin(reader).output().unwrap())
+        .exits(0);
 }
 
 #[test]

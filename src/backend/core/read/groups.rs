@@ -115,7 +115,8 @@ mod tests {
             name: name.to_owned(),
             connection_id: Some("con_1".to_owned()),
         };
-        let groups = [("1", "Staff"), ("2", "Staff"), ("3", "Staff (1)"), ("4", "Other")].map(group);
+        let groups =
+            [("1", "Staff"), ("2", "Staff"), ("3", "Staff (1)"), ("4", "Other")].map(group);
         let named = named(&groups, &[wire::Connection { id: "con_1".into(), name: "okta".into() }]);
         let names: Vec<&str> = named.keys().map(|source| source.group.as_str()).collect();
         assert_eq!(names, ["Other", "Staff (1)", "Staff (1) (3)", "Staff (2)"]);

@@ -34,7 +34,8 @@ impl Tenant {
     async fn client_with(&self, scopes: &str) -> Client {
         let address = self.sandbox.address();
         let audience = format!("{address}/api/v2/");
-        let body = json!({"grant_type": "client_credentials", "audience": audience, "scope": scopes});
+        let body =
+            json!({"grant_type": "client_credentials", "audience": audience, "scope": scopes});
         let http = reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap();
         let reply = http.post(format!("{address}/oauth/token")).json(&body).send().await.unwrap();
         let granted: Value = reply.json().await.unwrap();
