@@ -5,7 +5,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::model::{End, Key, Kind, Link, List, Record, RecordId};
+use crate::model::{ApplicationId, End, Key, Kind, Link, List, Record, RecordId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
@@ -35,6 +35,14 @@ pub enum Call {
         copies_left: usize,
         mapping_ids: Vec<RecordId>,
     },
+    /// Core writes all the permissions of an API at once.
+    Scopes {
+        api: ApplicationId,
+        /// The API's name, if the call creates it.
+        create_as: Option<String>,
+        /// A create, an update or a delete of each permission that changes.
+        changes: Vec<Call>,
+    },
 }
 
 /// A call as its server takes it.
@@ -47,11 +55,20 @@ pub struct Request {
 }
 
 impl Call {
+    /// The calls that this one stands for, none of which is a [`Self::Scopes`].
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::Scopes { changes, .. } => changes,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     /// Whether the call takes a name or a link away.
     pub fn revokes(&self) -> bool {
         match self {
             Self::Update { was, now, removed, .. } => was.name != now.name || !removed.is_empty(),
             Self::Delete { .. } | Self::Remove { copies_left: 0, .. } => true,
+            Self::Scopes { changes, .. } => changes.iter().any(Self::revokes),
             _ => false,
         }
     }
@@ -68,6 +85,10 @@ impl Call {
                 let mut owners: Vec<Key> = links.iter().map(Link::owner_key).collect();
                 owners.dedup();
                 owners
+            }
+            Self::Scopes { api, changes, .. } => {
+                let whole_api = Key { kind: Kind::Permission, id: api.as_str().into() };
+                changes.iter().flat_map(Self::rewrites).chain([whole_api]).collect()
             }
         }
     }
@@ -86,7 +107,7 @@ impl Call {
             Self::Delete { links, .. } | Self::Remove { links, copies_left: 0, .. } => {
                 (Vec::new(), links.clone())
             }
-            Self::Remove { .. } => (Vec::new(), Vec::new()),
+            Self::Remove { .. } | Self::Scopes { .. } => (Vec::new(), Vec::new()),
         }
     }
 
@@ -115,6 +136,8 @@ impl Call {
                 relink(links);
             }
             Self::Add { links } | Self::Remove { links, .. } => relink(links),
+            // A scope's id follows from its name, so none is learnt along the way.
+            Self::Scopes { .. } => {}
         }
         call
     }

@@ -1,10 +1,15 @@
 //! A way to a tenant, on whichever back end: read a state, and make a call.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use super::{Call, core, extension};
 use crate::api;
-use crate::model::{ApplicationId, BackendKind, Desired, Matcher, RecordId, State};
+use crate::model::{ApplicationId, BackendKind, Desired, Matcher, RecordId, State, UserId};
+
+/// How often a call is sent when its outcome stays unclear.
+pub(super) const ATTEMPTS: u32 = 4;
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
 
 /// A signed-in client of one back end.
 pub enum Connection {
@@ -18,6 +23,9 @@ pub enum WriteError {
     /// The server said no, and nothing that was sent before is in doubt.
     #[error("{0}")]
     Refused(api::Error),
+    /// The server said no, but it works through a list in turn, and may have done part of it.
+    #[error("{0}")]
+    Partial(api::Error),
     #[error("{0}; it may have taken effect")]
     Unclear(api::Error),
     #[error("somebody has deleted the record since the plan was made")]
@@ -25,10 +33,15 @@ pub enum WriteError {
 }
 
 impl WriteError {
+    /// Whether the tenant is surely as it was before the call.
+    pub fn changed_nothing(&self) -> bool {
+        matches!(self, Self::Refused(_) | Self::Gone)
+    }
+
     /// What the user can do about it.
     pub fn help(&self) -> Option<String> {
         match self {
-            Self::Refused(error) | Self::Unclear(error) => error.help(),
+            Self::Refused(error) | Self::Partial(error) | Self::Unclear(error) => error.help(),
             Self::Gone => None,
         }
     }
@@ -126,13 +139,45 @@ impl Connection {
         }
     }
 
+    /// Whether a read may fail to show a write that was answered just before it.
+    pub fn reads_may_lag(&self) -> bool {
+        matches!(self, Self::Core(_))
+    }
+
+    /// What sends the calls of one plan, which was made for the `live` state.
+    pub fn writer<'a>(&'a self, live: &'a State) -> Writer<'a> {
+        match self {
+            Self::Extension(client) => Writer::Extension(client),
+            Self::Core(client) => Writer::Core(core::Writer::new(client, live)),
+        }
+    }
+}
+
+/// Sends the calls of one plan.
+pub enum Writer<'a> {
+    Extension(&'a api::Client),
+    Core(core::Writer<'a>),
+}
+
+impl Writer<'_> {
     /// Makes a call take effect exactly once. Gives the id of the record that it creates.
     pub async fn write(&self, call: &Call) -> Result<Option<RecordId>, WriteError> {
         match self {
             Self::Extension(client) => extension::write(client, call).await,
-            Self::Core(_) => {
-                Err(WriteError::Refused(api::Error::new("Core cannot be written yet")))
-            }
+            Self::Core(writer) => writer.write(call).await,
         }
     }
+
+    /// The users who were left out of a call because the tenant does not have them.
+    pub fn unknown_users(&self) -> Vec<UserId> {
+        match self {
+            Self::Extension(_) => Vec::new(),
+            Self::Core(writer) => writer.unknown_users(),
+        }
+    }
+}
+
+/// The pause doubles with each attempt, and varies so that several callers do not return together.
+pub(super) fn pause_before_retry(earlier_attempts: u32) -> Duration {
+    (FIRST_PAUSE * 2u32.pow(earlier_attempts)).mul_f64(1.0 + fastrand::f64() / 2.0)
 }

@@ -23,14 +23,16 @@ mod limits;
 mod projection;
 
 pub use call::{Call, Request};
-pub use connection::{Connection, WriteError};
+pub use connection::{Connection, WriteError, Writer};
 pub use edits::{Edit, EditId, Edits};
 pub use limits::Limits;
-pub use projection::{HeldBack, Leeway, Projection};
+pub use projection::{Caution, HeldBack, Leeway, Projection};
+
+use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{BackendKind, Key, Labels, RecordId, State};
+use crate::model::{ApplicationId, BackendKind, Desired, Key, Labels, RecordId, State};
 
 /// The rules of one server.
 pub trait Backend: Sync {
@@ -40,9 +42,32 @@ pub trait Backend: Sync {
     /// Whether a call can name the record that has this id.
     fn can_address(&self, id: &RecordId) -> bool;
 
+    /// Whether `prune` reaches the permissions of applications that the files do not declare.
+    fn owns_undeclared_applications(&self) -> bool;
+
+    /// The desired state with records named as the server names them.
+    fn in_own_terms<'a>(&self, files: &'a Desired) -> Cow<'a, Desired> {
+        Cow::Borrowed(files)
+    }
+
+    /// A state in the shape in which the server stores it. Every user has the same roles in both.
+    fn stored_form<'a>(&self, state: &'a State) -> Cow<'a, State> {
+        Cow::Borrowed(state)
+    }
+
+    /// The way back, for people: a stored state in the shape of the state that the files give.
+    fn explain<'a>(&self, stored: &'a State, _files: &State) -> Cow<'a, State> {
+        Cow::Borrowed(stored)
+    }
+
     /// Brings a goal within what the server can store, and says what that left out.
-    fn project(&self, live: &State, goal: State, leeway: Leeway<'_>, labels: &Labels)
-    -> Projection;
+    fn project(
+        &self,
+        live: &State,
+        goal: &State,
+        leeway: Leeway<'_>,
+        labels: &Labels,
+    ) -> Projection;
 
     /// Breaks a change into edits, with the server's preconditions and the batches that one call
     /// could make. If they have no safe order, the planner asks for the next `attempt`, counted
@@ -52,14 +77,20 @@ pub trait Backend: Sync {
     /// The calls for each part of an ordered change. A part is some or all of one batch.
     fn calls(&self, change: Transition<'_>, parts: &[Vec<&Edit>]) -> Vec<Vec<Call>>;
 
+    /// The calls that make those of the declared `applications` exist that no other call creates.
+    fn empty_applications(&self, _applications: &[ApplicationId], _: Transition<'_>) -> Vec<Call> {
+        Vec::new()
+    }
+
     /// The request that makes a call, as a plan shows it, and the scopes that allow it.
-    fn request(&self, call: &Call, change: Transition<'_>) -> Request;
+    fn request(&self, call: &Call, live: &State) -> Request;
 }
 
 /// The back end of that kind.
 pub fn of(kind: BackendKind) -> &'static dyn Backend {
     match kind {
-        BackendKind::Extension | BackendKind::Core => &extension::Extension,
+        BackendKind::Extension => &extension::Extension,
+        BackendKind::Core => &core::Core,
     }
 }
 

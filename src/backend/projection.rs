@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Key, Kind, Link, RecordId, State};
+use crate::model::{Key, Kind, RecordId, State};
 
 /// How far a plan may go.
 #[derive(Clone, Copy)]
@@ -21,18 +21,34 @@ pub struct Projection {
     /// A permission that the server cannot rename in place is replaced by a new one. This gives
     /// the new one's id by the old one's.
     pub successors: FxHashMap<RecordId, RecordId>,
-    pub held_back: HeldBack,
-    /// Says so when the state comes near the most that the server can store.
-    pub storage_warning: Option<String>,
+    pub held_back: Option<HeldBack>,
+    /// What a reviewer must know, each with a sentence.
+    pub cautions: Vec<(Caution, String)>,
+    /// A sentence for each of the server's limits on counts that the goal is over.
+    pub over_limits: Vec<String>,
+}
+
+/// Something about the server that the records and links do not show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Caution {
+    /// The state comes near the most that the server can store.
+    Storage,
+    /// An application gives its permissions to anyone who asks.
+    RbacOff,
+    /// The token cannot read the groups that hold roles.
+    UnseenGroups,
+    /// The change may reach holders whom no plan reads.
+    UnseenHolders,
+    /// A declared role holds something that the files cannot name.
+    Unmanaged,
 }
 
 /// What was taken out of the goal, because the server cannot do it.
-#[derive(Default)]
 pub struct HeldBack {
     /// A sentence for each change, with the reason.
     pub messages: Vec<String>,
-    /// Links that stay although the goal was to remove them.
-    pub surviving_links: Vec<Link>,
+    /// The goal with those changes in it.
+    pub wanted: State,
 }
 
 impl Projection {

@@ -9,7 +9,8 @@ use super::target::TargetArgs;
 use super::{Failure, Outcome, destination, look_up, output};
 use crate::config::Loaded;
 use crate::model::{Desired, State};
-use crate::plan::{Allow, Goal, Notice, Plan, SavedPlan, Warning};
+use crate::plan::{Allow, Goal, Notice, Plan, PlanError, SavedPlan, Warning};
+use crate::reconcile::read_and_plan;
 use crate::storage;
 
 /// Show the changes, who gains and loses what, and the calls; never writes
@@ -61,9 +62,9 @@ pub async fn run(args: Args) -> Outcome {
     };
     let target = args.target.connect(&desired).await?;
     target.check_tenant(desired.tenant.as_deref())?;
-    let live = target.connection.read().await?;
     let allow = args.allow.allow();
-    let mut plan = make_plan(&live, &desired, base, allow)?;
+    let plan = |live: &State| make_plan(live, &desired, base.as_ref(), allow);
+    let (_, mut plan) = read_and_plan(&target.connection, &desired, plan).await?;
     plan.warnings.extend(file_notices(&warnings));
     if args.look_up_users {
         look_up::added_users(&mut plan, &target.connection).await;
@@ -86,14 +87,14 @@ pub async fn run(args: Args) -> Outcome {
 fn make_plan(
     live: &State,
     desired: &Desired,
-    base: Option<(&str, Base)>,
+    base: Option<&(&str, Base)>,
     allow: Allow,
-) -> Result<Plan, Failure> {
+) -> Result<Plan, PlanError> {
     let alone = || Plan::new(live, Goal::of_files(live, desired)?, desired, allow);
     let (mut plan, notice) = match base {
         None => (alone()?, None),
         Some((name, Base::Files(base, notice))) => {
-            (Plan::with_base(live, &base, name, desired, allow)?, notice)
+            (Plan::with_base(live, base, name, desired, allow)?, notice.clone())
         }
         // The change under review may be the one that repairs them.
         Some((name, Base::Invalid)) => {

@@ -10,24 +10,24 @@ use super::progress_bar::ProgressBar;
 use super::target::Target;
 use super::{Exit, Failure, output};
 use crate::plan::Plan;
-use crate::reconcile::{Executor, Journal, StepResult};
+use crate::reconcile::{Execution, Executor, Journal, Planned, StepResult};
 use crate::render::plan_text::step_line;
 use crate::render::wrap;
 use crate::text::visible;
 
 /// Fails unless every step was done.
 pub async fn execute(
-    plan: &Plan,
+    Planned { plan, live, .. }: &Planned,
     target: &Target,
     journal: &mut Journal,
     parallelism: usize,
-) -> Result<(), Failure> {
+) -> Result<Execution, Failure> {
     let bar = Arc::new(ProgressBar::new(plan.steps.len()));
     let interrupted = watch_signals(Arc::clone(&bar))
         .map_err(|error| Failure::new(format!("cannot watch for signals: {error}")))?;
     output::print("\n")?;
     let executor =
-        Executor { connection: &target.connection, parallelism, interrupted: &interrupted };
+        Executor { writer: target.connection.writer(live), parallelism, interrupted: &interrupted };
     let report = |number: usize, result: &StepResult| {
         bar.print_above(1, || print_result(plan, number, result));
     };
@@ -62,7 +62,7 @@ pub async fn execute(
         (Some(error), _) => format!("cannot keep the receipt current: {error}"),
         (None, Some(error)) => error.to_string(),
         (None, None) if skipped > 0 => "interrupted".to_owned(),
-        (None, None) => return Ok(()),
+        (None, None) => return Ok(execution),
     };
     output::print(&format!(
         "\nStopped: {done} done, {} failed, {skipped} skipped.\n",

@@ -5,11 +5,11 @@ use std::io::{self, IsTerminal};
 use super::review::{self, AllowArgs};
 use super::target::{Target, TargetArgs};
 use super::{Exit, Failure, Outcome, output, progress};
-use crate::model::Desired;
+use crate::model::{Desired, Labels, UserId};
 use crate::plan::{Origin, Plan};
 use crate::reconcile::{self, Approval, Job, Journal, Planned, Refused, Task, Verification};
 use crate::render::plan_text::{self, Calls};
-use crate::text::{count, visible};
+use crate::text::{count, shortened, visible};
 
 /// How many lines of a list of findings are shown.
 const MOST_LISTED: usize = 40;
@@ -70,11 +70,17 @@ pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteAr
     }
 
     let mut journal = begin_receipt(&job, &planned, &target)?;
-    progress::execute(&planned.plan, &target, &mut journal, args.parallelism.into()).await?;
-    let verification = job.verify(&planned, &target.connection).await.inspect_err(|_| {
-        output::error("every call succeeded, but the result could not be verified");
-    })?;
-    report(verification, &planned.plan)?;
+    let execution =
+        progress::execute(&planned, &target, &mut journal, args.parallelism.into()).await?;
+    let verification =
+        job.verify(&planned, &execution, &target.connection).await.inspect_err(|_| {
+            output::error("every call succeeded, but the result could not be verified");
+        })?;
+    let reported = report(verification, &planned.plan);
+    if !execution.unknown_users.is_empty() {
+        return Err(unknown_users(&execution.unknown_users, &planned.plan.labels));
+    }
+    reported?;
     if matches!(task, Task::RollBack(_)) {
         output::note("revert the files too, or the next apply will make the change again");
     }
@@ -160,6 +166,16 @@ fn report(verification: Verification, applied: &Plan) -> Result<(), Failure> {
                 .help("delete the copy that `rolecall plan` lists as not declared"))
         }
     }
+}
+
+fn unknown_users(users: &[UserId], labels: &Labels) -> Failure {
+    let name = |user: &UserId| match labels.people.get(user) {
+        Some(name) => format!("{name} ({user})"),
+        None => user.to_string(),
+    };
+    let names = shortened(users.iter().map(name), MOST_LISTED);
+    Failure::new(format!("the apply is not complete: the tenant has no user {names}"))
+        .help("every other change was made; correct each id, or take it out of the files")
 }
 
 /// A heading and the first lines under it, safe for a terminal.

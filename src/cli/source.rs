@@ -5,6 +5,7 @@ use std::path::Path;
 use super::files::FileArgs;
 use super::target::TargetArgs;
 use super::{Failure, destination, output};
+use crate::backend;
 use crate::config::{self, Code, Selection};
 use crate::model::{ApplicationId, BackendKind, Desired, Key, Labels, State};
 use crate::plan::Goal;
@@ -51,7 +52,7 @@ impl SourceArgs {
         let desired = self.optional_files()?;
         let target = self.target.connect(&desired).await?;
         target.check_tenant(desired.tenant.as_deref())?;
-        let state = target.connection.read().await?;
+        let state = explained(target.connection.read().await?, &desired);
         Ok(Source {
             state,
             labels: desired.labels(),
@@ -141,5 +142,15 @@ impl Source {
                 "the files leave some members and users to be managed elsewhere; --live includes them",
             );
         }
+    }
+}
+
+/// The tenant with the files' groups put in, where the server stores none. Files that cannot be
+/// planned against it explain nothing, and every holder is then shown as direct.
+fn explained(live: State, desired: &Desired) -> State {
+    let files = (!live.backend.has_group_claims()).then(|| Goal::of_files(&live, desired));
+    match files {
+        Some(Ok(files)) => backend::of(live.backend).explain(&live, &files.state).into_owned(),
+        _ => live,
     }
 }

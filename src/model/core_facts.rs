@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{ApplicationId, IdpGroup, RecordId};
 
-/// Empty for the extension, and for a state that is known from files alone.
+/// Empty for the extension.
 #[derive(Clone, Debug, Default)]
 pub struct CoreFacts {
+    /// Whether no tenant was read, so that the fields below say nothing.
+    pub is_from_files: bool,
     /// Every API of the tenant, by its identifier.
     pub apis: BTreeMap<ApplicationId, Api>,
     /// Auth0's id of each provisioned group. Absent when the token cannot read them.

@@ -7,6 +7,7 @@ mod hashed_text;
 mod ids;
 mod membership;
 mod names;
+mod nesting;
 mod settings;
 mod state;
 mod tenant;
@@ -21,6 +22,7 @@ pub(crate) use desired::{
 pub use ids::{ApplicationId, RecordId, UserId};
 pub(crate) use membership::{Effective, Membership, Terms, Until, UserList};
 pub(crate) use names::{Kind, Labels, QualifiedName, RoleName, fold_case};
+pub(crate) use nesting::pass_down;
 pub(crate) use settings::{Matcher, MaxRemovals, Patterns, Settings};
 pub(crate) use state::{End, Key, Link, List, Record, State};
 pub use tenant::{ApplicationType, Group, IdpGroup, Mapping, Permission, Role, Tenant};

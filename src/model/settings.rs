@@ -1,10 +1,11 @@
 //! What the files own, and how much one apply may take away.
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{ApplicationId, Kind, Labels, Record};
+use super::{ApplicationId, Key, Kind, Labels, Record, State};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -73,6 +74,18 @@ impl Matcher {
         })
     }
 
+    /// The records of a state that a pattern covers: by their bare name if they have no
+    /// application, and under each one that [`State::in_applications`] gives them.
+    pub fn covered(&self, state: &State, labels: &Labels) -> FxHashSet<Key> {
+        let bare =
+            state.records.values().filter(|it| it.application.is_none()).map(|it| (it, None));
+        let qualified = state.in_applications(labels).into_iter().map(|(it, id)| (it, Some(id)));
+        let covered =
+            bare.chain(qualified).filter(|(it, id)| self.matches(it.kind, *id, &it.name, labels));
+        covered.map(|(record, _)| record.key()).collect()
+    }
+
+    /// Whether a pattern matches the record by its own application and name.
     pub fn covers(&self, record: &Record, labels: &Labels) -> bool {
         self.matches(record.kind, record.application.as_ref(), &record.name, labels)
     }

@@ -1,5 +1,7 @@
 //! A tenant as plain records and links, so that one rule can serve every kind of either.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -226,6 +228,45 @@ impl State {
         })
     }
 
+    /// Whether this is a Core tenant whose provisioned groups the token could not read.
+    pub fn hides_provisioned_groups(&self) -> bool {
+        self.backend == BackendKind::Core
+            && !self.core.is_from_files
+            && self.core.provisioned_groups.is_none()
+    }
+
+    /// The roles that may have holders who were not read.
+    pub fn roles_with_unseen_holders(&self) -> Vec<Key> {
+        let roles = self.records.keys().filter(|key| key.kind == Kind::Role);
+        roles.filter(|_| self.hides_provisioned_groups()).cloned().collect()
+    }
+
+    /// Each role and permission with its application. A role of Core has none, and counts as a role
+    /// of each application whose permissions it holds. If it holds none, it may be of any.
+    pub fn in_applications<'a>(
+        &'a self,
+        labels: &'a Labels,
+    ) -> Vec<(&'a Record, &'a ApplicationId)> {
+        let mut held = FxHashMap::<&RecordId, BTreeSet<&ApplicationId>>::default();
+        let grants = self.links.keys().filter(|link| link.list == List::Permissions);
+        for link in grants.take_while(|_| self.backend == BackendKind::Core) {
+            let permission = link.held_key().and_then(|key| self.records.get(&key));
+            if let Some(application) = permission.and_then(|it| it.application.as_ref()) {
+                held.entry(&link.owner).or_default().insert(application);
+            }
+        }
+        let any = labels.applications.keys().collect();
+        let mut pairs = Vec::new();
+        for record in self.records.values().filter(|record| record.kind != Kind::Group) {
+            match &record.application {
+                Some(application) => pairs.push((record, application)),
+                None => pairs
+                    .extend(held.get(&record.id).unwrap_or(&any).iter().map(|&id| (record, id))),
+            }
+        }
+        pairs
+    }
+
     /// The records that some list holds.
     pub fn held_records(&self) -> FxHashSet<Key> {
         self.links.keys().filter_map(Link::held_key).collect()
@@ -246,7 +287,12 @@ impl State {
     /// What people call the far end of a link: its name if it has one, or else its id.
     pub fn end_label(&self, link: &Link, labels: &Labels) -> String {
         match (&link.to, link.held_key().and_then(|held| self.records.get(&held))) {
-            (_, Some(held)) if held.kind == Kind::Permission => held.name.clone(),
+            // On the extension, a role's permissions are all of its own application.
+            (_, Some(held))
+                if held.kind == Kind::Permission && self.backend == BackendKind::Extension =>
+            {
+                held.name.clone()
+            }
             (_, Some(held)) => held.label(labels),
             (End::Record(id), None) => id.to_string(),
             (End::User(user), None) => labels.user(user).to_owned(),

@@ -79,10 +79,12 @@ codes! {
         NotPruned = "not-pruned",
         PreviousNameIsLive = "previous-name-is-live",
         PreviousNameNotLive = "previous-name-not-live",
+        RbacOff = "rbac-off",
         SettingsLoosened = "settings-loosened",
         SpaceInScope = "space-in-scope",
         Storage = "storage",
         UndeclaredProtected = "undeclared-protected",
+        Unseen = "unseen",
         VariableInKey = "variable-in-key",
     }
 }
@@ -93,6 +95,7 @@ codes! {
         BodySize = "body_size",
         Gap = "gap",
         HeldBack = "held_back",
+        Limit = "limit",
         MaxRemovals = "max_removals",
         Order = "order",
         Protect = "protect",

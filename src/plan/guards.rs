@@ -1,11 +1,10 @@
 //! The reasons not to apply a plan. All are known before the first write.
 
-use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Call, Guard, PlanError, Step};
-use crate::model::{Key, Labels, Link, Matcher, MaxRemovals, Record, Settings, State};
+use super::{Call, Goal, Guard, PlanError, Step};
+use crate::model::{Labels, Link, Matcher, MaxRemovals, Record, Settings, State};
 use crate::text::{count, shortened};
 
 /// A guard that says no.
@@ -27,10 +26,13 @@ impl Refusal {
 pub fn max_removals(
     live: &State,
     goal: &State,
-    ignored: &FxHashSet<Key>,
+    Goal { ignored, of_other_applications, .. }: &Goal,
     limit: Option<MaxRemovals>,
 ) -> Option<Refusal> {
-    let records = live.records.keys().filter(|key| !ignored.contains(key));
+    let records = live
+        .records
+        .keys()
+        .filter(|key| !ignored.contains(key) && !of_other_applications.contains(key));
     let is_ours = |link: &&Link| live.joins(link) && !link.keys().any(|key| ignored.contains(&key));
     let links = live.links.keys().filter(is_ours);
     let fates = records
@@ -61,9 +63,10 @@ pub fn protect(
     settings: &Settings,
     labels: &Labels,
 ) -> Result<Option<Refusal>, PlanError> {
-    let protect = Matcher::new(&settings.protect)?;
+    let protect = Matcher::new(&settings.protect)?.covered(live, labels);
     let deleted = live.records.values().filter(|record| !goal.records.contains_key(&record.key()));
-    let protected: Vec<&Record> = deleted.filter(|record| protect.covers(record, labels)).collect();
+    let protected: Vec<&Record> =
+        deleted.filter(|record| protect.contains(&record.key())).collect();
     Ok((!protected.is_empty()).then(|| {
         let message = format!("the plan deletes what is protected: {}", titles(protected, labels));
         Refusal::new(
@@ -93,6 +96,17 @@ pub fn no_safe_order(records: Vec<&Record>, labels: &Labels) -> Refusal {
 pub fn excess_from_held_back(subject: &str, item: &str) -> Refusal {
     let message = format!("{subject} would gain {item} through a link whose removal is held back");
     Refusal::new(Guard::HeldBack, message, "deal with the held-back changes first")
+}
+
+/// Refuses a goal that the server's limits on counts do not allow. Each sentence names one.
+pub fn over_limits(sentences: &[String]) -> Option<Refusal> {
+    const SHOWN: usize = 5;
+    let more = sentences.len().checked_sub(SHOWN).filter(|&more| more > 0);
+    let shown = sentences.iter().take(SHOWN).cloned();
+    let message =
+        Vec::from_iter(shown.chain(more.map(|more| format!("And {more} more like these"))));
+    let help = "merge roles that go together, or take away what is no longer needed";
+    (!message.is_empty()).then(|| Refusal::new(Guard::Limit, message.join(". "), help))
 }
 
 /// Lists are sent in as many calls as they need, but a record must go in one.

@@ -37,7 +37,8 @@ impl Declared<'_> {
     }
 }
 
-/// Every record of the files: each application's permissions and roles, and then the groups.
+/// Every record of the files: each application's permissions and roles, the tenant-wide roles, and
+/// then the groups.
 pub fn declared_records<'a>(desired: &'a Desired, labels: &Labels) -> Vec<Declared<'a>> {
     type Owner<'a> = Option<(&'a ApplicationId, ApplicationType)>;
     let declare =
@@ -70,6 +71,9 @@ pub fn declared_records<'a>(desired: &'a Desired, labels: &Labels) -> Vec<Declar
         for it in &application.roles {
             declared.push(declare(Kind::Role, owner, &it.name, &it.description, &it.previously));
         }
+    }
+    for it in &desired.roles {
+        declared.push(declare(Kind::Role, None, &it.name, &it.description, &it.previously));
     }
     for it in &desired.groups {
         declared.push(declare(Kind::Group, None, &it.name, &it.description, &it.previously));

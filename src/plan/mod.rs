@@ -20,6 +20,8 @@ mod saved;
 mod stages;
 mod stale_pattern;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod undo;
 mod unknown_access;
 mod verdict;
@@ -42,7 +44,8 @@ pub use undo::{History, Restoration, Write, undo};
 pub use unknown_access::UnknownAccess;
 
 use crate::access::{self, AccessDiff, CheckResult, CheckStatus, Graph, Item};
-use crate::model::{Desired, Kind, Labels, UserId};
+use crate::backend;
+use crate::model::{BackendKind, Desired, Kind, Labels, UserId};
 
 /// The version of the JSON that `--format json` prints.
 pub const FORMAT_VERSION: u32 = 1;
@@ -52,6 +55,9 @@ pub const FORMAT_VERSION: u32 = 1;
 pub struct Plan {
     /// 1. Keys may be added without a new version.
     pub format_version: u32,
+    /// Absent for the extension.
+    #[serde(default, skip_serializing_if = "BackendKind::is_default")]
+    pub backend: BackendKind,
     pub environment: Option<String>,
     /// For `diff` and `plan --base`, what the files were compared with.
     pub base: Option<String>,
@@ -113,7 +119,7 @@ pub struct Kept {
 }
 
 /// Something that a reviewer should know, and that does not stop the plan.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Notice {
     pub code: Warning,
     pub message: String,
@@ -172,9 +178,9 @@ impl Plan {
         !self.refusals.is_empty() || self.failed_checks().next().is_some()
     }
 
-    /// Whether an apply would change any record.
+    /// Whether an apply would change anything.
     pub fn has_changes(&self) -> bool {
-        !self.changes.is_empty()
+        !self.changes.is_empty() || !self.steps.is_empty()
     }
 
     /// Whether the tenant is behind the files: it has changes to make, or gives access that they
@@ -191,29 +197,6 @@ pub fn judge_offline(desired: &Desired) -> Result<Vec<CheckResult>, PlanError> {
     }
     let (goal, labels) = (Goal::offline(desired)?, desired.labels());
     let graph = Graph::of(&goal.state, &labels);
-    Ok(access::judge(&desired.checks, &graph, &goal.unmanaged, &<_>::default(), &labels))
-}
-
-#[cfg(test)]
-mod tests {
-    use schemars::generate::SchemaSettings;
-
-    use super::*;
-
-    /// `UPDATE_SCHEMAS=1 cargo test` writes them anew.
-    #[test]
-    fn the_published_schemas_are_fresh() {
-        let generator = || SchemaSettings::draft2020_12().for_serialize().into_generator();
-        let plan = generator().into_root_schema_for::<verdict::PlanWithVerdict<'_>>();
-        for (name, schema) in
-            [("plan", plan), ("saved-plan", generator().into_root_schema_for::<SavedPlan>())]
-        {
-            let path = format!("{}/schema/{name}.schema.json", env!("CARGO_MANIFEST_DIR"));
-            let fresh = format!("{:#}\n", schema.as_value());
-            if std::env::var_os("UPDATE_SCHEMAS").is_some() {
-                std::fs::write(&path, &fresh).unwrap();
-            }
-            assert!(std::fs::read_to_string(&path).unwrap() == fresh, "{path} is stale");
-        }
-    }
+    let checks = &backend::of(desired.backend).in_own_terms(desired).checks;
+    Ok(access::judge(checks, &graph, &goal.unmanaged, &<_>::default(), &labels))
 }

@@ -4,9 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matching::{Declared, declared_records, pair};
 use super::{Notice, PlanError};
+use crate::backend;
 use crate::model::{
-    ApplicationId, Desired, Effective, End, Key, Kind, Labels, Link, List, Matcher, Record,
-    RecordId, State,
+    ApplicationId, Desired, Effective, End, Key, Kind, Labels, Link, List, Matcher, QualifiedName,
+    Record, RecordId, State,
 };
 
 /// The state to aim for. A record keeps its live id, and a new one has a placeholder.
@@ -17,6 +18,11 @@ pub struct Goal {
     pub ignored: FxHashSet<Key>,
     /// Live records that stay although the files do not declare them.
     pub kept: Vec<Key>,
+    /// Live permissions of applications that the files do not declare, where the back end leaves
+    /// those alone. They are neither pruned nor listed.
+    pub of_other_applications: FxHashSet<Key>,
+    /// The applications that must exist.
+    pub applications: Vec<ApplicationId>,
     /// Declared records whose members or users are managed elsewhere.
     pub unmanaged: Vec<Key>,
     /// Links of those records that must go all the same: they are excluded, or have expired.
@@ -27,17 +33,29 @@ pub struct Goal {
 /// The live records that match `ignore`.
 pub fn ignored_records(live: &State, desired: &Desired) -> Result<FxHashSet<Key>, PlanError> {
     let (ignore, labels) = (Matcher::new(&desired.settings.ignore)?, desired.labels());
-    let records = live.records.values().filter(|record| ignore.covers(record, &labels));
-    Ok(records.map(Record::key).collect())
+    let mut ignored = ignore.covered(live, &labels);
+    // A declared role stays the files' own if somebody gives it an ignored application's permission.
+    let declared: FxHashSet<&str> = desired.roles.iter().map(|role| role.name.as_str()).collect();
+    ignored.retain(|key| key.kind != Kind::Role || !declared.contains(&*live.records[key].name));
+    Ok(ignored)
 }
 
 impl Goal {
     /// The tenant as the files want it, with all that they leave alone carried over from `live`.
     pub fn of_files(live: &State, desired: &Desired) -> Result<Self, PlanError> {
-        let labels = desired.labels();
-        let mut goal = Self { ignored: ignored_records(live, desired)?, ..Self::default() };
+        let backend = backend::of(desired.backend);
+        let (desired, labels) = (&*backend.in_own_terms(desired), desired.labels());
+        // A state that earlier files gave may have groups that the server does not store. They pair
+        // with the declared ones, but nothing is carried over from them.
+        let (with_groups, live) = (live, &*backend.stored_form(live));
+        let mut goal = Self {
+            state: State { backend: desired.backend, core: live.core.clone(), ..State::default() },
+            ignored: ignored_records(live, desired)?,
+            applications: labels.applications.keys().cloned().collect(),
+            ..Self::default()
+        };
         let declared = declared_records(desired, &labels);
-        let pairs = pair(&declared, live, &goal.ignored, &labels)?;
+        let pairs = pair(&declared, with_groups, &goal.ignored, &labels)?;
         goal.warnings = pairs.warnings;
 
         let mut ids = Ids::default();
@@ -56,6 +74,14 @@ impl Goal {
         for (key, record) in live.records.iter().filter(|(key, _)| !owned.contains(key)) {
             if goal.ignored.contains(key) {
                 goal.state.insert(record.clone());
+            } else if !backend.owns_undeclared_applications()
+                && record
+                    .application
+                    .as_ref()
+                    .is_some_and(|id| !labels.applications.contains_key(id))
+            {
+                goal.state.insert(record.clone());
+                goal.of_other_applications.insert(key.clone());
             } else if !desired.settings.prune && !superseded.contains(key) {
                 goal.state.insert(record.clone());
                 goal.kept.push(key.clone());
@@ -71,16 +97,13 @@ impl Goal {
         let goal = Self::of_files(&State::default(), desired)?;
         let labels = desired.labels();
         let id_of = |key: Key| RecordId::offline(&goal.state.records[&key].title(&labels));
-        let mut state = State::default();
-        for record in goal.state.records.values() {
-            state.insert(Record { id: id_of(record.key()), ..record.clone() });
-        }
-        for link in goal.state.links.keys().map(|link| link.with_ids(id_of)) {
+        let mut state = goal.state.with_ids(id_of);
+        state.core.is_from_files = true;
+        for link in state.links.keys() {
             if let End::IdpGroup(source) = &link.to {
                 let id = RecordId::offline(&format!("mapping {source}"));
                 state.mapping_ids.insert(link.clone(), vec![id]);
             }
-            state.links.insert(link, 1);
         }
         let unmanaged = goal.unmanaged.iter().map(|key| Key { id: id_of(key.clone()), ..*key });
         let excluded = goal.excluded.iter().map(|link| link.with_ids(id_of)).collect();
@@ -88,20 +111,18 @@ impl Goal {
     }
 
     fn declare_links(&mut self, desired: &Desired, ids: &Ids<'_>) -> Result<(), PlanError> {
-        let id = |kind, application, name: &str| {
+        let id = |kind, application: Option<&ApplicationId>, name: &str| {
             let found = ids.get(&(kind, application, name)).cloned();
             found.ok_or_else(|| PlanError::Undeclared { kind, name: name.to_owned() })
         };
         let time = desired.time();
-        for application in &desired.applications {
-            for role in &application.roles {
-                let owner = id(Kind::Role, Some(&application.id), &role.name)?;
-                for name in &role.permissions {
-                    let permission = id(Kind::Permission, Some(&application.id), name)?;
-                    self.link(List::Permissions, &owner, End::Record(permission));
-                }
-                self.declare_people(List::Users, &owner, role.user_list().at(time));
+        for role in desired.all_roles() {
+            let owner = id(Kind::Role, role.application, role.name)?;
+            for QualifiedName { application, name } in role.permissions() {
+                let permission = id(Kind::Permission, Some(&application), &name)?;
+                self.link(List::Permissions, &owner, End::Record(permission));
             }
+            self.declare_people(List::Users, &owner, role.users.at(time));
         }
         for group in &desired.groups {
             let owner = id(Kind::Group, None, &group.name)?;
@@ -170,7 +191,7 @@ impl Goal {
                     self.check_not_blocked(link, &ignored, live, labels)?;
                     true
                 } else if owned.contains(&owner) {
-                    matches!(link.to, End::User(_))
+                    matches!(link.list, List::Members | List::Users | List::Groups)
                         && unmanaged.contains(&owner)
                         && !self.excluded.contains(link)
                 } else {

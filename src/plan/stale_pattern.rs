@@ -28,16 +28,15 @@ pub fn guard(
     labels: &Labels,
     earlier: Option<&Labels>,
 ) -> Result<Option<Refusal>, PlanError> {
-    let in_applications =
-        live.records.values().filter_map(|it| Some((it, it.application.as_ref()?)));
+    let in_applications = live.in_applications(labels).into_iter();
     let mut deleted: Vec<(&Record, &ApplicationId)> =
         in_applications.clone().filter(|it| !goal.records.contains_key(&it.0.key())).collect();
     if deleted.is_empty() {
         return Ok(None);
     }
     // The guard `protect` itself speaks for these.
-    let protect = Matcher::new(&settings.protect)?;
-    deleted.retain(|(record, _)| !protect.covers(record, labels));
+    let protect = Matcher::new(&settings.protect)?.covered(live, labels);
+    deleted.retain(|(record, _)| !protect.contains(&record.key()));
 
     let live_ids: BTreeSet<&ApplicationId> = in_applications.map(|(_, id)| id).collect();
     let (mut patterns, mut at_risk) = (BTreeSet::new(), Vec::new());

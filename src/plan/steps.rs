@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::order::Order;
 use super::stages::Stages;
 use crate::access::Graph;
-use crate::backend::{Backend, Call, Edit, Request, Transition};
+use crate::backend::{self, Backend, Call, Edit, Request, Transition};
 use crate::model::{End, Key, Labels, Link, List, Record, State};
 use crate::text::shortened;
 
@@ -44,18 +44,33 @@ pub fn steps(
 ) -> Vec<Step> {
     let parts: Vec<Vec<&Edit>> =
         order.parts.iter().map(|part| part.iter().map(|&id| &order.edits[id]).collect()).collect();
-    let Transition { live, goal, labels, .. } = change;
-    let mut summaries = Summaries { live, goal, labels, written: FxHashMap::default() };
+    let mut summaries = Summaries::new(change);
     let mut stages = Stages::new(order, graph);
     let mut steps = Vec::new();
     for (part, calls) in order.parts.iter().zip(backend.calls(change, &parts)) {
         for (needs, call) in stages.place(part, &calls).into_iter().zip(calls) {
-            let Request { method, path, body, scopes } = backend.request(&call, change);
-            let (summary, stage) = (summaries.next(&call), stages.stage);
-            steps.push(Step { method, path, body, summary, stage, needs, call, scopes });
+            let request = backend.request(&call, change.live);
+            steps.push(Step::new(request, summaries.next(&call), stages.stage, needs, call));
         }
     }
     steps
+}
+
+/// Adds calls that change nobody's access, as a last stage.
+pub fn append_harmless(steps: &mut Vec<Step>, calls: Vec<Call>, change: Transition<'_>) {
+    let stage = steps.last().map_or(0, |step| step.stage) + 1;
+    let mut summaries = Summaries::new(change);
+    for call in calls {
+        let request = backend::of(change.live.backend).request(&call, change.live);
+        steps.push(Step::new(request, summaries.next(&call), stage, Vec::new(), call));
+    }
+}
+
+impl Step {
+    fn new(request: Request, summary: String, stage: usize, needs: Vec<usize>, call: Call) -> Self {
+        let Request { method, path, body, scopes } = request;
+        Self { method, path, body, summary, stage, needs, call, scopes }
+    }
 }
 
 /// Follows the renames, so that each summary calls a record what it is called at that step.
@@ -66,7 +81,11 @@ struct Summaries<'a> {
     written: FxHashMap<Key, Record>,
 }
 
-impl Summaries<'_> {
+impl<'a> Summaries<'a> {
+    fn new(Transition { live, goal, labels, .. }: Transition<'a>) -> Self {
+        Self { live, goal, labels, written: FxHashMap::default() }
+    }
+
     fn next(&mut self, call: &Call) -> String {
         if let Call::Update { now, .. } = call {
             self.written.insert(now.key(), now.clone());
@@ -101,6 +120,12 @@ impl Summaries<'_> {
                     title(was),
                     if parts.is_empty() { "drop repeats" } else { &parts }
                 )
+            }
+            Call::Scopes { api, create_as, changes } => {
+                let verb = if create_as.is_some() { "create " } else { "" };
+                let api = format!("{verb}API {}", self.labels.application(api));
+                let changes = shortened(changes.iter().map(|it| self.summary(it)), LISTED);
+                if changes.is_empty() { api } else { format!("{api}: {changes}") }
             }
             Call::Add { links } => self.list_summary("add", links),
             Call::Remove { links, copies_left: 0, .. } => self.list_summary("remove", links),

@@ -14,6 +14,7 @@ use super::loosening::{moved_aliases, only_in};
 use super::matching::declared_records;
 use super::{Goal, PlanError};
 use crate::access::{AccessDiff, UnknownHolders};
+use crate::backend;
 use crate::model::{
     ApplicationId, Desired, End, Key, Kind, Labels, Link, List, Matcher, Record, UserId,
 };
@@ -158,7 +159,9 @@ impl Sides<'_> {
         let links = after.excluded.difference(&before.excluded);
         let links =
             links.filter(|it| before.state.copies(it) == 0 && unlisted.contains(&it.owner_key()));
-        let users = users_of(links);
+        // On Core, the members of a group are excluded only from holding its roles directly.
+        let stored = backend::of(self.head.backend).stored_form(&after.state);
+        let users = users_of(links.filter(|link| stored.copies(link) == 0));
         (!users.is_empty()).then(|| UnknownAccess {
             cause: format!(
                 "{} may be in a list that now excludes them, and would lose what it gives",
@@ -181,7 +184,8 @@ impl Sides<'_> {
     /// Taking over a permission changes no token unless it renames it.
     fn possibly_live(&self) -> Result<Vec<&Record>, PlanError> {
         let (ignore, labels) = (Matcher::new(&self.base.settings.ignore)?, self.base.labels());
-        let declared = declared_records(self.head, &self.head.labels());
+        let head = backend::of(self.head.backend).in_own_terms(self.head);
+        let declared = declared_records(&head, &head.labels());
         let takes_over = declared.iter().filter(|declared| {
             let Record { kind, application, name, .. } = &declared.record;
             if *kind == Kind::Group && !self.head.backend.has_group_claims() {

@@ -9,8 +9,8 @@ use futures_util::stream::FuturesUnordered;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::receipt::{Event, Journal};
-use crate::backend::{Connection, WriteError};
-use crate::model::{Key, List, RecordId};
+use crate::backend::{WriteError, Writer};
+use crate::model::{Key, RecordId, UserId};
 use crate::plan::{Call, Step};
 
 /// How far to look for a step that can start beside those in flight.
@@ -26,7 +26,7 @@ pub enum StepResult {
 }
 
 pub struct Executor<'a> {
-    pub connection: &'a Connection,
+    pub writer: Writer<'a>,
     pub parallelism: usize,
     /// Once it is set, calls in flight finish and no other starts.
     pub interrupted: &'a AtomicBool,
@@ -36,6 +36,10 @@ pub struct Execution {
     pub results: Vec<StepResult>,
     /// Why the receipt could not be kept current, which stops an apply.
     pub receipt_error: Option<io::Error>,
+    /// The server's id of each record that was created, by its placeholder.
+    pub ids: FxHashMap<Key, RecordId>,
+    /// Users whom the tenant does not have. Their steps were done for everybody else.
+    pub unknown_users: Vec<UserId>,
 }
 
 struct Run<'a> {
@@ -78,7 +82,12 @@ impl Executor<'_> {
             }
         }
         let results = run.results.into_iter().map(|result| result.unwrap_or(StepResult::Skipped));
-        Execution { results: results.collect(), receipt_error: run.receipt_error }
+        Execution {
+            results: results.collect(),
+            receipt_error: run.receipt_error,
+            ids: run.ids,
+            unknown_users: self.writer.unknown_users(),
+        }
     }
 
     async fn run_stage(
@@ -91,7 +100,7 @@ impl Executor<'_> {
         loop {
             while in_flight.len() < self.parallelism && !self.interrupted.load(Ordering::Relaxed) {
                 let Some((number, call)) = run.start_next(&mut waiting) else { break };
-                in_flight.push(async move { (number, self.connection.write(&call).await) });
+                in_flight.push(async move { (number, self.writer.write(&call).await) });
             }
             let Some((number, outcome)) = in_flight.next().await else { break };
             let result = run.finish(number, outcome);
@@ -142,11 +151,7 @@ impl Run<'_> {
                 StepResult::Done
             }
             Err(error) => {
-                let is_unclear = matches!(error, WriteError::Unclear(_));
-                // A user's roles are removed one by one, so a refusal can leave some removed.
-                let is_partial = matches!(call, Call::Remove { links, .. }
-                    if links.iter().any(|link| link.list == List::Users));
-                if !is_unclear && !is_partial {
+                if error.changed_nothing() {
                     self.record(Event::Refused { step });
                 }
                 self.failures_in_a_row += 1;

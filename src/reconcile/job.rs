@@ -3,7 +3,7 @@
 use super::{Error, Receipt};
 use crate::backend::Connection;
 use crate::model::{Desired, State};
-use crate::plan::{Allow, Goal, Origin, Plan, Restoration, SavedPlan, undo};
+use crate::plan::{Allow, Goal, Origin, Plan, PlanError, Restoration, SavedPlan, undo};
 
 /// One run of `apply` or `rollback`.
 pub struct Job<'a> {
@@ -34,7 +34,18 @@ pub struct Planned {
 impl Job<'_> {
     /// Reads the tenant and plans the task. Writes nothing.
     pub async fn plan(&self, connection: &Connection) -> Result<Planned, Error> {
-        let live = connection.read().await?;
+        if let Task::RollBack(_) = self.task {
+            return self.plan_on(connection.read().await?);
+        }
+        let plan = |live: &State| {
+            Plan::new(live, Goal::of_files(live, self.rules)?, self.rules, self.overrides())
+        };
+        let (live, plan) = read_and_plan(connection, self.rules, plan).await?;
+        Ok(Planned { live, plan, restoration: None })
+    }
+
+    /// Plans the task on a tenant that has been read.
+    pub(super) fn plan_on(&self, live: State) -> Result<Planned, Error> {
         let (goal, restoration) = match self.task {
             Task::ApplyFiles | Task::ApplySaved(_) => (Goal::of_files(&live, self.rules)?, None),
             Task::RollBack(receipt) => {
@@ -54,4 +65,25 @@ impl Job<'_> {
             gap: self.allow.gap || saved.allow.gap,
         }
     }
+}
+
+/// Reads as little of the tenant as `plan` needs, and gives that with the plan.
+///
+/// What the files ignore cannot cause a change, so with nothing to do and no check it is not read.
+/// Otherwise it counts: it gives access too, and it counts against the server's limits.
+pub async fn read_and_plan(
+    connection: &Connection,
+    rules: &Desired,
+    plan: impl Fn(&State) -> Result<Plan, PlanError>,
+) -> Result<(State, Plan), Error> {
+    let mut live = connection.read_unless_ignored(rules).await?;
+    if rules.checks.is_empty() {
+        let first = plan(&live)?;
+        if !first.has_changes() || live.core.unread_roles.is_empty() {
+            return Ok((live, first));
+        }
+    }
+    connection.read_the_rest(&mut live).await?;
+    let plan = plan(&live)?;
+    Ok((live, plan))
 }

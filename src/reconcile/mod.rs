@@ -21,8 +21,8 @@ mod staleness;
 mod verify;
 
 pub use binding::{Issuer, check_backend, check_tenant};
-pub use executor::{Executor, StepResult};
-pub use job::{Job, Planned, Task};
+pub use executor::{Execution, Executor, StepResult};
+pub use job::{Job, Planned, Task, read_and_plan};
 pub use receipt::{Journal, Receipt, receipts_folder};
 pub use refused::Refused;
 pub use scopes::check_scopes;

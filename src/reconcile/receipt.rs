@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::{Job, Planned};
+use crate::backend;
 use crate::model::{Desired, Key, Link, Record, RecordId, State};
 use crate::plan::{Call, History, Origin, Step, Write};
 use crate::storage::{WORK_FOLDER, create_folder, create_whole};
@@ -74,7 +75,7 @@ impl Journal {
             started: now.to_string(),
             target: target.to_owned(),
             origin: job.origin.clone(),
-            rules: job.rules.without_records(),
+            rules: backend::of(job.rules.backend).in_own_terms(job.rules).without_records(),
             records: records_named(steps, &planned.live),
             calls: steps.iter().map(|step| step.call.clone()).collect(),
         };

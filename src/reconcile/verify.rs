@@ -1,9 +1,15 @@
 //! Reads the tenant after the last call, to see that the calls did what they should.
 
-use super::{Error, Job, Planned};
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::{Error, Execution, Job, Planned};
 use crate::backend::Connection;
-use crate::model::State;
+use crate::model::{ApplicationId, Key, Kind, RecordId, State};
 use crate::plan::{Call, Plan};
+
+const PAUSES_FOR_LAGGING_READS: [Duration; 2] =
+    [Duration::from_millis(300), Duration::from_secs(1)];
 
 /// What the tenant shows after an apply or a rollback whose calls all succeeded.
 pub enum Verification {
@@ -20,23 +26,50 @@ pub enum Verification {
 }
 
 impl Job<'_> {
-    /// Reads the tenant again, and judges it against the task.
+    /// Reads again what the calls touched, and judges the tenant against the task.
     pub async fn verify(
         &self,
         applied: &Planned,
+        execution: &Execution,
         connection: &Connection,
     ) -> Result<Verification, Error> {
-        let now = if applied.restoration.is_some() {
-            connection.read().await?
-        } else {
-            let Planned { live, plan, .. } = self.plan(connection).await?;
-            if plan.has_changes() {
-                return Ok(Verification::StillDiffers(Box::new(plan)));
+        let (roles, applications) = touched(&applied.plan, execution);
+        // An unknown user is missing for good, and no wait will change that.
+        let may_lag = connection.reads_may_lag() && execution.unknown_users.is_empty();
+        let mut pauses = PAUSES_FOR_LAGGING_READS.into_iter().filter(|_| may_lag);
+        loop {
+            let mut now = applied.live.clone();
+            connection.read_again(&mut now, &roles, &applications).await?;
+            let verification = self.judge(applied, now)?;
+            match (&verification, pauses.next()) {
+                (Verification::Verified { .. }, _) | (_, None) => return Ok(verification),
+                (_, Some(pause)) => tokio::time::sleep(pause).await,
             }
-            live
-        };
-        Ok(applied.judge(&now))
+        }
     }
+
+    fn judge(&self, applied: &Planned, now: State) -> Result<Verification, Error> {
+        if applied.restoration.is_some() {
+            return Ok(applied.judge(&now));
+        }
+        let Planned { live, plan, .. } = self.plan_on(now)?;
+        Ok(match plan.has_changes() {
+            true => Verification::StillDiffers(Box::new(plan)),
+            false => applied.judge(&live),
+        })
+    }
+}
+
+/// The roles that the calls wrote, and the applications whose permissions they wrote.
+fn touched(plan: &Plan, execution: &Execution) -> (BTreeSet<RecordId>, BTreeSet<ApplicationId>) {
+    let calls = || plan.steps.iter().map(|step| &step.call);
+    let roles = calls().flat_map(Call::rewrites).filter(|key| key.kind == Kind::Role);
+    let applications = calls().filter_map(|call| match call {
+        Call::Scopes { api, .. } => Some(api.clone()),
+        _ => None,
+    });
+    let id = |role: Key| execution.ids.get(&role).cloned().unwrap_or(role.id);
+    (roles.map(id).collect(), applications.collect())
 }
 
 impl Planned {

@@ -37,9 +37,14 @@ const HOLDER_UNDECLARED: &str = "a role that the files do not declare holds it, 
     for good if the apply stopped halfway. Declare that role, or `prune` it";
 
 /// Puts back into `goal`, as it is live, each record and link that no call could change.
-pub fn hold_back(live: &State, goal: &mut State, leeway: Leeway<'_>, labels: &Labels) -> HeldBack {
+pub fn hold_back(
+    live: &State,
+    goal: &mut State,
+    leeway: Leeway<'_>,
+    labels: &Labels,
+) -> Option<HeldBack> {
     let mut reasons = BTreeMap::<String, BTreeSet<&str>>::new();
-    let mut surviving_links = Vec::new();
+    let mut wanted = None;
     // Putting one thing back can block another, so go on until nothing more is found.
     loop {
         let obstacles = Obstacles::new(live, goal, leeway);
@@ -53,6 +58,7 @@ pub fn hold_back(live: &State, goal: &mut State, leeway: Leeway<'_>, labels: &La
         if records.is_empty() && links.is_empty() {
             break;
         }
+        wanted.get_or_insert_with(|| goal.clone());
         let owners = links.iter().map(|(link, reason)| (link.owner_key(), *reason));
         for (key, reason) in records.iter().cloned().chain(owners) {
             if let Some(record) = live.records.get(&key).or(goal.records.get(&key)) {
@@ -60,9 +66,6 @@ pub fn hold_back(live: &State, goal: &mut State, leeway: Leeway<'_>, labels: &La
             }
         }
         for (link, _) in links {
-            if goal.copies(&link) == 0 {
-                surviving_links.push(link.clone());
-            }
             match live.copies(&link) {
                 0 => goal.links.swap_remove(&link),
                 copies => goal.links.insert(link, copies),
@@ -78,7 +81,7 @@ pub fn hold_back(live: &State, goal: &mut State, leeway: Leeway<'_>, labels: &La
     let messages = reasons.iter().flat_map(|(title, reasons)| {
         reasons.iter().map(move |reason| format!("a change to {title} is held back: {reason}"))
     });
-    HeldBack { messages: messages.collect(), surviving_links }
+    wanted.map(|wanted| HeldBack { messages: messages.collect(), wanted })
 }
 
 struct Obstacles<'a> {

@@ -15,7 +15,7 @@ mod write;
 pub use storage_size::storage_size;
 pub use write::write;
 
-use super::{Backend, Call, Edit, Edits, Leeway, Limits, Projection, Request, Transition};
+use super::{Backend, Call, Caution, Edit, Edits, Leeway, Limits, Projection, Request, Transition};
 use crate::model::{Labels, RecordId, State};
 use edits::Mappings;
 
@@ -30,17 +30,23 @@ impl Backend for Extension {
         limits::can_address(id)
     }
 
+    fn owns_undeclared_applications(&self) -> bool {
+        true
+    }
+
     fn project(
         &self,
         live: &State,
-        mut goal: State,
+        goal: &State,
         leeway: Leeway<'_>,
         labels: &Labels,
     ) -> Projection {
+        let mut goal = goal.clone();
         Projection {
             held_back: hold_back::hold_back(live, &mut goal, leeway, labels),
             successors: permission_rename::successors(live, &goal, labels),
-            storage_warning: storage_size::warning(&goal),
+            cautions: Vec::from_iter(storage_size::warning(&goal).map(|it| (Caution::Storage, it))),
+            over_limits: Vec::new(),
             reachable: goal,
         }
     }
@@ -55,7 +61,7 @@ impl Backend for Extension {
         parts.iter().map(|part| writer.calls(part)).collect()
     }
 
-    fn request(&self, call: &Call, _: Transition<'_>) -> Request {
+    fn request(&self, call: &Call, _: &State) -> Request {
         request::request(call)
     }
 }

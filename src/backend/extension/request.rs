@@ -31,6 +31,7 @@ pub fn write_request(call: &Call) -> WriteRequest {
         Call::Remove { links, mapping_ids, .. } => {
             list_request(ListEdit::Remove, links, mapping_ids.iter().map(|id| json!(id)).collect())
         }
+        Call::Scopes { .. } => unreachable!("a back end is given only the calls that it planned"),
     }
 }
 

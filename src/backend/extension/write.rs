@@ -7,11 +7,9 @@ use indexmap::IndexSet;
 use super::calls::removal;
 use super::request::{write_request, written_kind};
 use crate::api::{self, Client};
+use crate::backend::connection::{ATTEMPTS, pause_before_retry};
 use crate::backend::{Call, WriteError};
 use crate::model::{End, Kind, List, Record, RecordId, State, Tenant};
-
-const ATTEMPTS: u32 = 4;
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
 
 /// What a fresh read says about a call.
 enum Progress {
@@ -40,11 +38,11 @@ pub async fn write(client: &Client, call: &Call) -> Result<Option<RecordId>, Wri
         let error = match client.writer().send(&request).await {
             Ok(id) => return Ok(id.filter(|_| matches!(call, Call::Create { .. }))),
             Err(error) if attempts == 0 && !error.is_unclear() => {
-                return Err(WriteError::Refused(error));
+                return Err(refusal(call, error));
             }
             Err(error) => error,
         };
-        let pause = (FIRST_PAUSE * 2u32.pow(attempts)).mul_f64(1.0 + fastrand::f64() / 2.0);
+        let pause = pause_before_retry(attempts);
         attempts += 1;
         // The server may still be at work, so it gets as long again as the call took.
         let Ok(seen) = watch(client, call, pause, started.elapsed()).await else {
@@ -54,6 +52,16 @@ pub async fn write(client: &Client, call: &Call) -> Result<Option<RecordId>, Wri
             return Err(WriteError::Unclear(error));
         }
         progress = seen;
+    }
+}
+
+/// A user's roles are removed one by one, so a refusal can leave some of them removed.
+fn refusal(call: &Call, error: api::Error) -> WriteError {
+    match call {
+        Call::Remove { links, .. } if links.iter().any(|link| link.list == List::Users) => {
+            WriteError::Partial(error)
+        }
+        _ => WriteError::Refused(error),
     }
 }
 
@@ -96,6 +104,7 @@ fn progress(call: &Call, live: &State) -> Progress {
             Some(current) => update_on(live, current, [was, now], added, removed),
             None => return Progress::Gone,
         },
+        Call::Scopes { .. } => None,
         Call::Add { links } => {
             let links: Vec<_> =
                 links.iter().filter(|link| live.copies(link) == 0).cloned().collect();

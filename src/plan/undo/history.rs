@@ -42,13 +42,15 @@ impl Write {
     pub fn of(call: &Call, is_confirmed: bool) -> Self {
         let (added, removed) = call.link_changes();
         let mut write = Self { is_confirmed, added, removed, ..Self::default() };
-        match call.clone() {
-            Call::Create { record, replaces, .. } => {
-                write.created.push(Creation { record, replaces });
+        for part in call.parts().iter().cloned() {
+            match part {
+                Call::Create { record, replaces, .. } => {
+                    write.created.push(Creation { record, replaces });
+                }
+                Call::Update { was, now, .. } => write.updated.push(Update { was, now }),
+                Call::Delete { record, .. } => write.deleted.push(record),
+                Call::Add { .. } | Call::Remove { .. } | Call::Scopes { .. } => {}
             }
-            Call::Update { was, now, .. } => write.updated.push(Update { was, now }),
-            Call::Delete { record, .. } => write.deleted.push(record),
-            Call::Add { .. } | Call::Remove { .. } => {}
         }
         write
     }
