@@ -6,7 +6,7 @@ use super::Failure;
 use super::files::{self, FileArgs};
 use super::git::Revision;
 use crate::config::{self, Diagnostics, Sources};
-use crate::model::Desired;
+use crate::model::{BackendKind, Desired};
 use crate::plan::{Notice, Warning};
 
 /// What a git revision or a path holds.
@@ -19,31 +19,38 @@ pub enum Base {
 
 impl Base {
     /// Loads the base with the same environment and variables as the files that `head` chooses.
-    pub fn load(name: &str, head: &FileArgs) -> Result<Self, Failure> {
+    /// `backend` is theirs, and an empty base has it too.
+    pub fn load(name: &str, head: &FileArgs, backend: BackendKind) -> Result<Self, Failure> {
         let Some(sources) = sources(name, head.file.as_deref())? else {
-            return Ok(Self::empty(name, "such files"));
+            return Ok(Self::empty(name, "such files", backend));
         };
-        Ok(Self::of_sources(&sources, name, head).unwrap_or_else(|diagnostics| {
+        Ok(Self::of_sources(&sources, name, head, backend).unwrap_or_else(|diagnostics| {
             files::show(diagnostics);
             Self::Invalid
         }))
     }
 
-    fn of_sources(sources: &Sources, name: &str, head: &FileArgs) -> Result<Self, Diagnostics> {
+    fn of_sources(
+        sources: &Sources,
+        name: &str,
+        head: &FileArgs,
+        backend: BackendKind,
+    ) -> Result<Self, Diagnostics> {
         let (environments, mut selection) = (config::environments(sources)?, head.selection());
         if environments.is_empty() {
             selection.environment = None;
         } else if let Some(new) =
             selection.environment.as_ref().filter(|it| !environments.contains(it))
         {
-            return Ok(Self::empty(name, &format!("environment {new}")));
+            return Ok(Self::empty(name, &format!("environment {new}"), backend));
         }
         Ok(Self::Files(Box::new(config::load(sources, &selection)?.desired), None))
     }
 
-    fn empty(name: &str, missing: &str) -> Self {
+    fn empty(name: &str, missing: &str, backend: BackendKind) -> Self {
         let message = format!("{name} has no {missing}, so the start is empty");
-        Self::Files(Box::default(), Some(Notice::new(Warning::EmptyStart, message)))
+        let nothing = Desired { backend, ..Desired::default() };
+        Self::Files(Box::new(nothing), Some(Notice::new(Warning::EmptyStart, message)))
     }
 }
 

@@ -34,7 +34,7 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     let Loaded { desired: head, warnings, .. } = args.files.load()?;
     let name = &args.base;
-    let Base::Files(base, notice) = Base::load(name, &args.files)? else {
+    let Base::Files(base, notice) = Base::load(name, &args.files, head.backend)? else {
         let message =
             format!("the files at {name} are not valid, so there is nothing to compare with");
         return Err(Failure::new(message));

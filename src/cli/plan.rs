@@ -57,7 +57,7 @@ pub async fn run(args: Args) -> Outcome {
     }
     let Loaded { desired, warnings, .. } = args.files.load()?;
     let base = match args.base.as_deref() {
-        Some(name) => Some((name, Base::load(name, &args.files)?)),
+        Some(name) => Some((name, Base::load(name, &args.files, desired.backend)?)),
         None => None,
     };
     let target = args.target.connect(&desired).await?;

@@ -78,7 +78,9 @@ fn another_tenants_credentials_are_refused_before_any_call() {
 fn checked(groups: &str, check: &str) -> String {
     format!(
         "{}checks: [{{name: Rule, {check}}}]\n",
-        with_groups(groups).replace("]}, B", "], users: []}, B")
+        with_groups(groups)
+            .replace("[pa]}", "[pa], users: []}")
+            .replace("[pb]}", "[pb], users: []}")
     )
 }
 
@@ -160,7 +162,7 @@ fn a_pattern_that_has_lost_its_application_still_stops_the_deletion() {
         project.write("rolecall.yaml", files("applications: {payments: {id: abc}}"));
         project.write("base.yaml", files("applications: {pay: {id: abc}}"));
         project.run(&["diff", "base.yaml"]).says("names pay, which no longer stands for abc");
-        project.run(&["plan"]).exits(if setting.contains("roles") { 3 } else { 0 });
+        project.run(&["plan"]).exits(3);
         project.write(
             "rolecall.yaml",
             "version: 1\nsettings: {prune: true, protect: {roles: [pay/Other]}}",

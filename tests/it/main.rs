@@ -26,3 +26,4 @@ mod support;
 mod terminal;
 mod untidy;
 mod validate;
+mod verdict;

@@ -1,0 +1,31 @@
+//! A green heading is a promise: what is unknown, loosened or held back is never called fine.
+
+mod base;
+mod comment;
+mod hidden_tenant;
+mod patterns;
+mod revisions;
+mod unknown;
+
+use serde_json::Value;
+
+use crate::support::{Project, Run};
+
+fn diff(base: &str, head: &str, format: &str) -> Run {
+    let project = Project::new(head);
+    project.write("base.yaml", base);
+    project.run(&["diff", "base.yaml", "--format", format])
+}
+
+/// Why a plan is not green, or nothing if it is.
+#[track_caller]
+fn reasons(plan: &Value) -> Vec<&str> {
+    let reasons = plan["verdict"]["reasons"].as_array().unwrap();
+    assert_eq!(plan["verdict"]["green"], reasons.is_empty());
+    reasons.iter().map(|reason| reason.as_str().unwrap()).collect()
+}
+
+/// What a reviewer sees of a comment without a click.
+fn unfolded(comment: &str) -> String {
+    comment.split("<details>").map(|part| part.rsplit("</details>").next().unwrap()).collect()
+}
