@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub mod core_world;
 pub mod oracle;
 mod project;
 mod proxy;

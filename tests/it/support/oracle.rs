@@ -38,7 +38,10 @@ pub fn access(state: &Value, subject: &Value) -> Access {
             let held = items(&state["permissions"])
                 .iter()
                 .filter(|it| has(&role["permissions"], &it["_id"]));
-            access.extend(held.map(|it| entry("permission", &role["applicationId"], &it["name"])));
+            // A role of Core has no application, and its permissions keep their own.
+            let application =
+                |it: &Value| role.get("applicationId").unwrap_or(&it["applicationId"]).clone();
+            access.extend(held.map(|it| entry("permission", &application(it), &it["name"])));
         }
     }
     access

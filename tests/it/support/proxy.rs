@@ -9,6 +9,7 @@ use axum::http::{HeaderMap, Method, StatusCode, Uri};
 use axum::response::Response;
 use serde_json::{Value, json};
 
+use super::core_world::as_export;
 use super::{Project, Server};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,7 +39,7 @@ pub struct Call {
 #[derive(Default)]
 pub struct Log {
     pub calls: Vec<Call>,
-    /// The tenant after each write, if it is being watched.
+    /// The tenant after each write, if it is being watched, in the form of an export.
     pub states: Vec<Value>,
     pub most_in_flight: usize,
     in_flight: usize,
@@ -49,6 +50,7 @@ type Hook = Box<dyn Fn(&Call) -> Option<Fault> + Send + Sync>;
 struct Shared {
     upstream: String,
     token: String,
+    core_token: String,
     http: reqwest::Client,
     log: Mutex<Log>,
     hook: Mutex<Arc<Hook>>,
@@ -75,6 +77,7 @@ impl Proxy {
         let shared = Arc::new(Shared {
             upstream: server.address(),
             token: server.token("read:configuration"),
+            core_token: server.core_token("read:roles"),
             http: reqwest::Client::builder().no_proxy().tls_certs_only([]).build().unwrap(),
             log: Mutex::default(),
             hook: Mutex::new(Arc::new(Box::new(|_| None))),
@@ -195,9 +198,14 @@ async fn forward(
         log.most_in_flight = log.most_in_flight.max(log.in_flight);
     }
     let reply = request.send().await.unwrap();
+    let is_core = reply.url().path().starts_with("/api/v2/");
     let (status, body) = (reply.status(), reply.bytes().await.unwrap());
     shared.log.lock().unwrap().in_flight -= usize::from(is_write);
-    if is_write && shared.is_watching {
+    if is_write && shared.is_watching && is_core {
+        let state = shared.http.get(format!("{}/sandbox/core/state", shared.upstream));
+        let state = state.bearer_auth(&shared.core_token).send().await.unwrap().json().await;
+        shared.log.lock().unwrap().states.push(as_export(&state.unwrap()));
+    } else if is_write && shared.is_watching {
         let export = shared.http.get(format!("{}/api/configuration/export", shared.upstream));
         let state = export.bearer_auth(&shared.token).send().await.unwrap().json().await.unwrap();
         shared.log.lock().unwrap().states.push(state);

@@ -9,6 +9,7 @@ use serde_json::{Map, Value, json};
 
 pub const APPLICATIONS: [&str; 2] = ["app1", "app2"];
 pub const CONNECTIONS: [&str; 2] = ["corp-ad", "google"];
+pub const IDP_GROUPS: [&str; 8] = ["idp0", "idp1", "g0", "g1", "g2", "g0x", "g1x", "g2x"];
 pub const USERS: [&str; 5] = ["auth0|u0", "auth0|u1", "auth0|u2", "ad|a/b c#d", "auth0|u4"];
 
 type Names = BTreeSet<String>;
@@ -40,7 +41,7 @@ pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     from.parse().unwrap()..to.parse().unwrap()
 }
 
-fn split(name: &str) -> (&str, &str) {
+pub fn split(name: &str) -> (&str, &str) {
     name.split_once('/').unwrap()
 }
 
@@ -119,7 +120,7 @@ impl World {
             self.roles.keys().for_each(|role| draw(&mut group.holds, role, 0.25));
             USERS.iter().for_each(|user| draw(&mut group.people, user, 0.25));
             // A mapping also matches the name of a group, before or after its rename.
-            for name in ["idp0", "idp1", "g0", "g1", "g2", "g0x", "g1x", "g2x"] {
+            for name in IDP_GROUPS {
                 CONNECTIONS
                     .iter()
                     .for_each(|it| draw(&mut group.mappings, &format!("{it}/{name}"), 0.04));
@@ -136,7 +137,7 @@ impl World {
         }
     }
 
-    fn nests(&self, outer: &str, inner: &str) -> bool {
+    pub fn nests(&self, outer: &str, inner: &str) -> bool {
         outer == inner || self.groups[outer].nested.iter().any(|child| self.nests(child, inner))
     }
 
