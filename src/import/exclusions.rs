@@ -103,7 +103,7 @@ fn obstacles(state: &State, labels: &Labels) -> FxHashMap<Key, String> {
 }
 
 fn name_collisions(state: &State) -> FxHashMap<Key, String> {
-    let colliding = state.twins();
+    let colliding = state.name_collisions();
     let mut by_name = FxHashMap::<_, Vec<&Record>>::default();
     for record in state.records.values().filter(|record| colliding.contains(&record.key())) {
         by_name.entry(record.unique_name()).or_default().push(record);

@@ -273,15 +273,15 @@ impl State {
     }
 
     /// The records that share their unique name with another.
-    pub fn twins(&self) -> FxHashSet<Key> {
+    pub fn name_collisions(&self) -> FxHashSet<Key> {
         let mut first = FxHashMap::default();
-        let mut twins = FxHashSet::default();
+        let mut colliding = FxHashSet::default();
         for record in self.records.values() {
             if let Some(other) = first.insert(record.unique_name(), record) {
-                twins.extend([record.key(), other.key()]);
+                colliding.extend([record.key(), other.key()]);
             }
         }
-        twins
+        colliding
     }
 
     /// What people call the far end of a link: its name if it has one, or else its id.

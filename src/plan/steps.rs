@@ -1,5 +1,7 @@
 //! The steps of a plan: each call with its request, its stage and a summary for people.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -124,7 +126,7 @@ impl<'a> Summaries<'a> {
             Call::Scopes { api, create_as, changes } => {
                 let verb = if create_as.is_some() { "create " } else { "" };
                 let api = format!("{verb}API {}", self.labels.application(api));
-                let changes = shortened(changes.iter().map(|it| self.summary(it)), LISTED);
+                let changes = scope_changes(changes);
                 if changes.is_empty() { api } else { format!("{api}: {changes}") }
             }
             Call::Add { links } => self.list_summary("add", links),
@@ -160,4 +162,22 @@ impl<'a> Summaries<'a> {
         };
         shortened(links.iter().map(name), LISTED)
     }
+}
+
+/// Such as `add pay, read; remove audit`.
+fn scope_changes(changes: &[Call]) -> String {
+    let mut by_verb = BTreeMap::<&str, Vec<&str>>::new();
+    for change in changes {
+        let (verb, scope) = match change {
+            Call::Create { record, .. } => ("add", record),
+            Call::Update { now, .. } => ("change the description of", now),
+            Call::Delete { record, .. } => ("remove", record),
+            _ => continue,
+        };
+        by_verb.entry(verb).or_default().push(&scope.name);
+    }
+    let part = |(verb, names): (&str, Vec<&str>)| {
+        format!("{verb} {}", shortened(names.into_iter(), LISTED))
+    };
+    by_verb.into_iter().map(part).collect::<Vec<_>>().join("; ")
 }

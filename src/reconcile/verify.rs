@@ -96,8 +96,8 @@ impl Planned {
 
 /// Without `prune` the second copy is no pending change, so planning again does not show it.
 fn created_twice(applied: &Plan, live: &State) -> Option<String> {
-    let twins = live.twins();
-    if twins.is_empty() {
+    let colliding = live.name_collisions();
+    if colliding.is_empty() {
         return None;
     }
     let mut created = applied.steps.iter().filter_map(|step| match &step.call {
@@ -105,6 +105,6 @@ fn created_twice(applied: &Plan, live: &State) -> Option<String> {
         _ => None,
     });
     created
-        .find(|record| live.namesake(record).is_some_and(|found| twins.contains(&found.key())))
+        .find(|record| live.namesake(record).is_some_and(|found| colliding.contains(&found.key())))
         .map(|record| record.title(&applied.labels))
 }

@@ -109,7 +109,7 @@ impl<'a> Obstacles<'a> {
             live,
             goal,
             leeway,
-            name_collisions: goal.twins(),
+            name_collisions: goal.name_collisions(),
             holding_unnameable: unnameable.map(Link::owner_key).collect(),
         }
     }

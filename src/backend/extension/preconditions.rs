@@ -26,7 +26,7 @@ impl<'a> Draft<'a> {
             change,
             edits: Edits::default(),
             edit_of_record: FxHashMap::default(),
-            name_collisions: change.live.twins(),
+            name_collisions: change.live.name_collisions(),
             suspended_names: FxHashSet::default(),
         }
     }

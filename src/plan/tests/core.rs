@@ -79,10 +79,10 @@ fn a_renamed_scope_is_linked_under_its_new_name_before_the_old_one_goes() {
     assert_eq!(
         on_core(&before, &after).summaries(),
         [
-            "API app: create permission app/settle",
+            "API app: add settle",
             "role Payer: add permissions app/settle",
             "role Payer: remove permissions app/pay",
-            "API app: delete permission app/pay",
+            "API app: remove pay",
         ]
     );
 }
