@@ -1,19 +1,66 @@
+[# The variables of a step that talks to the tenant as the READ or the WRITE client. #]
+[% macro connection(tenant, client) %]
+[% if not tenant.is_core %]
+          AUTHZ_API_URL: ${{ vars.AUTHZ_API_URL[= tenant.variable_suffix =] }}
+[% endif %]
+          AUTH0_DOMAIN: ${{ vars.AUTH0_DOMAIN[= tenant.variable_suffix =] }}
+[% if tenant.is_core %]
+          AUTH0_AUDIENCE: ${{ vars.AUTH0_AUDIENCE[= tenant.variable_suffix =] }}
+[% endif %]
+          AUTH0_CLIENT_ID: ${{ secrets.ROLECALL_[= client =]_CLIENT_ID[= tenant.variable_suffix =] }}
+[% if private_key %]
+          CLIENT_KEY: ${{ secrets.ROLECALL_[= client =]_CLIENT_KEY[= tenant.variable_suffix =] }}
+          AUTH0_CLIENT_SIGNING_KEY_PATH: /dev/fd/3 # so that the key is left in no file
+[%- else %]
+          AUTH0_CLIENT_SECRET: ${{ secrets.ROLECALL_[= client =]_CLIENT_SECRET[= tenant.variable_suffix =] }}
+[%- endif %]
+[% endmacro %]
+[% set with_key = ' 3<<< "$CLIENT_KEY"' if private_key else "" %]
+[# The lines that every job starts with. #]
+[% macro job(name, tenant) %]
+  [= name =][= tenant.job_suffix =]:
+    name: [= name =][= tenant.job_suffix =]
+[% if tenant.environment %]
+    env:
+      ROLECALL_ENV: "[= tenant.environment =]"
+[% endif %]
+    runs-on: ubuntu-latest
+[%- endmacro %]
+[% if manual_apply %]
+# Reviews pull requests, applies the default branch on a manual run, and looks for drift.
+[% else %]
 # Reviews pull requests, applies the default branch after approval, and looks for drift.
+[% endif %]
 #
-# To set it up:
-# 1. Fill in ROLECALL_SOURCE below.
-# 2. Add the repository variables AUTHZ_API_URL and AUTH0_DOMAIN.
-# 3. Add the repository secrets ROLECALL_READ_CLIENT_ID and ROLECALL_READ_CLIENT_SECRET, for a
-#    machine client with only read:groups, read:roles and read:permissions.
-# 4. Create the environment rolecall-apply, with required reviewers and for the default branch
-#    only. Add ROLECALL_WRITE_CLIENT_ID and ROLECALL_WRITE_CLIENT_SECRET there, and nowhere else.
+# To set it up, fill in ROLECALL_ARCHIVE and ROLECALL_SHA256 below.
+[% for tenant in tenants %]
+[% set suffix = tenant.variable_suffix %]
+#
+# Then[= ", for " ~ tenant.environment if tenant.environment else "" =]:
+[% if tenant.is_core %]
+# - Add the repository variable AUTH0_DOMAIN[= suffix =]. With a custom domain, add AUTH0_AUDIENCE[= suffix =] too.
+[% else %]
+# - Add the repository variables AUTHZ_API_URL[= suffix =] and AUTH0_DOMAIN[= suffix =].
+[% endif %]
+# - Add the repository secrets ROLECALL_READ_CLIENT_ID[= suffix =] and ROLECALL_READ_CLIENT_[= credential =][= suffix =],
+#   for a machine client with only these scopes:
+[= tenant.read_scopes =]
+[% if manual_apply %]
+# - Create the environment rolecall-apply[= tenant.job_suffix =], for the default branch only. Where GitHub offers no
+#   environments, the next secrets are repository secrets, which anyone who can push can use.
+[% else %]
+# - Create the environment rolecall-apply[= tenant.job_suffix =], with required reviewers and for the default branch only.
+#   WITHOUT REVIEWERS, EVERY MERGE IS APPLIED AT ONCE. A private repository has them only on GitHub
+#   Enterprise; on other plans, write this file with `rolecall init --ci github --manual-apply`.
+[% endif %]
+# - Add ROLECALL_WRITE_CLIENT_ID[= suffix =] and ROLECALL_WRITE_CLIENT_[= credential =][= suffix =] to that environment,
+#   for a second client that also has:
+[= tenant.write_scopes =]
+[% endfor %]
 name: rolecall
 
 env:
-  # Where `cargo install` finds rolecall: "--git URL --rev COMMIT", or "--path FOLDER".
-  ROLECALL_SOURCE: ""
-  # The value for --env, if the files declare environments.
-  ROLECALL_ENV: ""
+[% filter indent(2, true) %][% include "settings.yml" %][% endfilter +%]
 
 on:
   pull_request:
@@ -23,6 +70,17 @@ on:
     - cron: "23 5 * * *"
   workflow_dispatch:
     inputs:
+[% if manual_apply %]
+      apply:
+        description: What to apply
+        type: choice
+        options:
+          - nothing
+[% for tenant in tenants %]
+          - [= tenant.manual_choice =]
+[% endfor %]
+        default: nothing
+[% endif %]
       allow_removals:
         description: Accept more removals than max_removals
         type: boolean
@@ -36,7 +94,7 @@ permissions: {}
 
 # One plan and apply at a time. A newer run cancels only the review of a pull request.
 concurrency:
-  group: ${{ github.workflow }}-${{ github.event_name == 'schedule' && 'drift' || github.ref }}
+  group: ${{ github.workflow }}-${{ github.event.schedule || github.ref }}
   cancel-in-progress: ${{ github.event_name == 'pull_request' }}
 
 defaults:
@@ -44,79 +102,56 @@ defaults:
     shell: bash
 
 jobs:
-  # A job of its own, so that no build script runs beside a secret.
-  build:
-    name: build
-    runs-on: ubuntu-latest
-    permissions:
-      contents: read
-    steps:
-      - &checkout
-        uses: actions/checkout@v7
-        with:
-          persist-credentials: false
-      # Other workflows can write to the cache, so a run that may apply does not use it.
-      - if: github.event_name == 'pull_request' || github.event_name == 'schedule'
-        uses: actions/cache@v6
-        with:
-          path: ${{ runner.temp }}/tool
-          key: rolecall-${{ runner.os }}-${{ runner.arch }}-${{ env.ROLECALL_SOURCE }}
-      - name: Build rolecall
-        env:
-          RUSTUP_TOOLCHAIN: stable
-        run: |
-          read -ra source <<< "$ROLECALL_SOURCE"
-          if [ "${#source[@]}" = 0 ]; then
-            echo "::error::Set ROLECALL_SOURCE at the top of the workflow to say where rolecall comes from."
-            exit 1
-          fi
-          cargo install --locked --root "$RUNNER_TEMP/tool" "${source[@]}" rolecall
-      - uses: actions/upload-artifact@v7
-        with:
-          name: rolecall
-          path: ${{ runner.temp }}/tool/bin/rolecall
-          retention-days: 7
-          overwrite: true
+[% for tenant in tenants %]
+[% set plan = "plan" ~ tenant.job_suffix %]
+[% if not loop.first %]
 
-  review:
-    name: review
-    needs: build
+[% endif %]
+[= job("review", tenant) =]
     if: >-
       github.event_name == 'pull_request'
       && github.event.pull_request.head.repo.full_name == github.repository
       && github.event.pull_request.user.login != 'dependabot[bot]'
-    runs-on: ubuntu-latest
     permissions:
       contents: read
       pull-requests: write # for the comment
     steps:
-      - *checkout
-      - &download
-        uses: actions/download-artifact@v8
+[% if loop.first %]
+      - &checkout
+        uses: actions/checkout@v7
         with:
-          name: rolecall
-          path: ${{ runner.temp }}/bin
+          persist-credentials: false
+          fetch-depth: 2 # a pull request is a merge commit, whose first parent is the base
       - &install
         name: Install rolecall
         run: |
-          chmod +x "$RUNNER_TEMP/bin/rolecall"
-          echo "$RUNNER_TEMP/bin" >> "$GITHUB_PATH"
+[% filter indent(10, true) %][% include "install.sh" %][% endfilter +%]
+          echo "$tool/bin" >> "$GITHUB_PATH"
       - &validate
         name: Validate
         run: rolecall validate --format github
+[% else %]
+      - *checkout
+      - *install
+      - *validate
+[% endif %]
       # Also after a failed check: the plan explains it.
       - name: Plan
         if: ${{ !cancelled() }}
-        env: &read-only
-          AUTHZ_API_URL: ${{ vars.AUTHZ_API_URL }}
-          AUTH0_DOMAIN: ${{ vars.AUTH0_DOMAIN }}
-          AUTH0_CLIENT_ID: ${{ secrets.ROLECALL_READ_CLIENT_ID }}
-          AUTH0_CLIENT_SECRET: ${{ secrets.ROLECALL_READ_CLIENT_SECRET }}
+        env:
+[= connection(tenant, "READ") =]
         run: |
-          rolecall plan ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --format markdown |
+          base=$(git rev-parse --verify 'HEAD^1')
+          rolecall plan ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --base "$base" --format markdown[= with_key =] |
             tee -a "$GITHUB_STEP_SUMMARY" > "$RUNNER_TEMP/plan.md"
+[% if loop.first %]
       # Also without a plan, so that an earlier commit's plan is not taken for this one's.
+[% if loop.last %]
       - name: Comment
+[% else %]
+      - &comment
+        name: Comment
+[% endif %]
         if: ${{ !cancelled() }}
         env:
           GH_TOKEN: ${{ github.token }}
@@ -128,7 +163,7 @@ jobs:
           log="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY/actions/runs/$GITHUB_RUN_ID"
           {
             echo "$marker"
-            if [ -s plan.md ]; then tail -n +2 plan.md; else echo "## rolecall: ⛔ Could not plan"; fi
+            if [ -s plan.md ]; then tail -n +2 plan.md; else echo "## rolecall${ROLECALL_ENV:+ in $ROLECALL_ENV}: ⛔ Could not plan"; fi
             printf '\nFor %s. [Log](%s)\n' "$COMMIT" "$log"
           } | jq --raw-input --slurp '{body: .}' > comment.json
 
@@ -140,24 +175,20 @@ jobs:
           else
             gh api --silent --method POST "$issues/$NUMBER/comments" --input comment.json
           fi
+[% else %]
+      - *comment
+[% endif %]
 
   # Forks and Dependabot get no secret and cannot comment. Their review is the job's summary.
-  diff:
-    name: diff
-    needs: build
+[= job("diff", tenant) =]
     if: >-
       github.event_name == 'pull_request'
       && (github.event.pull_request.head.repo.full_name != github.repository
       || github.event.pull_request.user.login == 'dependabot[bot]')
-    runs-on: ubuntu-latest
     permissions:
       contents: read
     steps:
-      - uses: actions/checkout@v7
-        with:
-          persist-credentials: false
-          fetch-depth: 2 # the merge commit, whose first parent is the base
-      - *download
+      - *checkout
       - *install
       - *validate
       - name: Compare with the base
@@ -166,31 +197,35 @@ jobs:
           base=$(git rev-parse --verify 'HEAD^1')
           rolecall diff "$base" ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --format markdown >> "$GITHUB_STEP_SUMMARY"
 
-  plan:
-    name: plan
-    needs: build
+[= job("plan", tenant) =]
+[% if loop.first %]
     if: github.event_name == 'push' || github.event_name == 'workflow_dispatch'
-    runs-on: ubuntu-latest
+[% else %]
+[% set before = tenants[loop.index0 - 1] %]
+    # Once [= before.environment =] is applied, or had nothing to apply.
+    needs: [plan[= before.job_suffix =], apply[= before.job_suffix =]]
+    if: >-
+      !cancelled() && needs.plan[= before.job_suffix =].result == 'success'
+      && (needs.plan[= before.job_suffix =].outputs.changes != 'true' || needs.apply[= before.job_suffix =].result == 'success')
+[% endif %]
     permissions:
       contents: read
     outputs:
       changes: ${{ steps.plan.outputs.changes }}
     steps:
+[% if loop.first %]
       - name: Stop on any other branch
         if: github.ref != format('refs/heads/{0}', github.event.repository.default_branch)
         run: |
           echo "::error::Only the default branch is applied."
           exit 1
+[% endif %]
       - *checkout
-      - *download
       - *install
       - name: Plan
         id: plan
         env:
-          AUTHZ_API_URL: ${{ vars.AUTHZ_API_URL }}
-          AUTH0_DOMAIN: ${{ vars.AUTH0_DOMAIN }}
-          AUTH0_CLIENT_ID: ${{ secrets.ROLECALL_READ_CLIENT_ID }}
-          AUTH0_CLIENT_SECRET: ${{ secrets.ROLECALL_READ_CLIENT_SECRET }}
+[= connection(tenant, "READ") =]
           ALLOW_REMOVALS: ${{ inputs.allow_removals }}
           ALLOW_GAP: ${{ inputs.allow_gap }}
         run: |
@@ -199,80 +234,76 @@ jobs:
           if [ "$ALLOW_GAP" = true ]; then flags+=(--allow-gap); fi
           status=0
           rolecall plan "${flags[@]}" --out "$RUNNER_TEMP/plan.json" --detailed-exitcode \
-            --format markdown >> "$GITHUB_STEP_SUMMARY" || status=$?
+            --format markdown[= with_key =] >> "$GITHUB_STEP_SUMMARY" || status=$?
           if [ "$status" != 2 ]; then exit "$status"; fi
           echo "changes=true" >> "$GITHUB_OUTPUT"
+[% if manual_apply %]
+[% set is_chosen %]([% for later in tenants[loop.index0:] %]inputs.apply == '[= later.manual_choice =]'[= "" if loop.last else " || " =][% endfor %])[% endset %]
+      - name: Say that the changes wait
+        if: steps.plan.outputs.changes == 'true' && ![= is_chosen =]
+        run: |
+          echo "::warning::These changes are not applied. Run this workflow by hand, and choose '[= tenant.manual_choice =]'."
+[% endif %]
       - if: steps.plan.outputs.changes == 'true'
         uses: actions/upload-artifact@v7
         with:
-          name: rolecall-plan
+          name: rolecall-[= plan =]
           path: ${{ runner.temp }}/plan.json
           retention-days: 7 # it holds user ids
           overwrite: true
 
-  apply:
-    name: apply
-    needs: plan
-    if: needs.plan.outputs.changes == 'true'
-    runs-on: ubuntu-latest
-    environment: rolecall-apply
+[= job("apply", tenant) =]
+    needs: [= plan =]
+    if: >-
+      !cancelled() && needs.[= plan =].result == 'success' && needs.[= plan =].outputs.changes == 'true'
+[% if manual_apply %]
+      && [= is_chosen =]
+[% endif %]
+    environment: rolecall-apply[= tenant.job_suffix =]
     permissions:
       contents: read
     steps:
       - uses: actions/checkout@v7
         with:
           persist-credentials: false
-          ref: ${{ github.ref }} # the branch as it is now
-          fetch-depth: 0
-      # A late approval or a re-run must not bring back access that was revoked since.
-      - name: Stop if the files have changed
-        run: |
-          if ! git diff --quiet "$GITHUB_SHA" HEAD -- 'rolecall.*' rolecall/; then
-            echo "::error::The files have changed since this plan. Approve the newest run."
-            exit 1
-          fi
-      - *download
+          ref: ${{ github.ref }} # the branch as it is now, for --if-current
       - *install
       - uses: actions/download-artifact@v8
         with:
-          name: rolecall-plan
+          name: rolecall-[= plan =]
           path: ${{ runner.temp }}
+      # --if-current keeps a late approval or a re-run from bringing back access that was revoked since.
+      # With exec, a cancellation reaches rolecall, which then stops between two calls.
       - name: Apply
         env:
-          AUTHZ_API_URL: ${{ vars.AUTHZ_API_URL }}
-          AUTH0_DOMAIN: ${{ vars.AUTH0_DOMAIN }}
-          AUTH0_CLIENT_ID: ${{ secrets.ROLECALL_WRITE_CLIENT_ID }}
-          AUTH0_CLIENT_SECRET: ${{ secrets.ROLECALL_WRITE_CLIENT_SECRET }}
-        # With exec, a cancellation reaches rolecall, which then stops between two calls.
-        run: exec rolecall apply "$RUNNER_TEMP/plan.json"
+[= connection(tenant, "WRITE") =]
+        run: exec rolecall apply "$RUNNER_TEMP/plan.json" --if-current[= with_key =]
       - name: Keep the receipt for `rolecall rollback`
         if: always()
         uses: actions/upload-artifact@v7
         with:
-          name: rolecall-receipt-${{ github.run_attempt }}
+          name: rolecall-receipt[= tenant.job_suffix =]-${{ github.run_attempt }}
           path: .rolecall/receipts/*.jsonl
           include-hidden-files: true
           if-no-files-found: ignore # a refused apply has none
           retention-days: 30 # it holds user ids
 
-  drift:
-    name: drift
-    needs: build
+[= job("drift", tenant) =]
     if: github.event_name == 'schedule'
-    runs-on: ubuntu-latest
     permissions:
       contents: read
     steps:
       - *checkout
-      - *download
       - *install
       - name: Compare the tenant with the files
-        env: *read-only
+        env:
+[= connection(tenant, "READ") =]
         run: |
           status=0
           rolecall plan ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --detailed-exitcode \
-            --format markdown >> "$GITHUB_STEP_SUMMARY" || status=$?
+            --format markdown[= with_key =] >> "$GITHUB_STEP_SUMMARY" || status=$?
           if [ "$status" = 2 ]; then
-            echo "::error::The tenant differs from the files. The summary shows what an apply would change."
+            echo "::error::The tenant differs from the files; see the summary. A manual run restores the tenant. To keep its changes instead, run 'rolecall pull${ROLECALL_ENV:+ --env $ROLECALL_ENV}' and open a pull request."
           fi
           exit "$status"
+[% endfor %]

@@ -1,15 +1,53 @@
+[# Points rolecall at the tenant as the READ or the WRITE client. These are shell lines, because a
+   project's own variable of the same name would win over one in `variables`. #]
+[% macro connection(tenant, client) %]
+[% set suffix = tenant.variable_suffix %]
+  before_script:
+[% if client != "WRITE" %]
+    - *stop-if-the-writer-is-exposed
+[% endif %]
+    - *install
+[% if suffix and tenant.is_core %]
+    - export AUTH0_DOMAIN="$AUTH0_DOMAIN[= suffix =]" AUTH0_AUDIENCE="$AUTH0_AUDIENCE[= suffix =]"
+[% elif suffix %]
+    - export AUTH0_DOMAIN="$AUTH0_DOMAIN[= suffix =]" AUTHZ_API_URL="$AUTHZ_API_URL[= suffix =]"
+[% endif %]
+    - export AUTH0_CLIENT_ID="$ROLECALL_[= client =]_CLIENT_ID[= suffix =]"
+    - export [= "AUTH0_CLIENT_SIGNING_KEY_PATH" if private_key else "AUTH0_CLIENT_SECRET" =]="$ROLECALL_[= client =]_CLIENT_[= credential =][= suffix =]"
+[%- endmacro %]
+[# The lines that every job starts with. #]
+[% macro job(name, tenant) %]
+rolecall:[= name =][= tenant.job_suffix =]:
+  extends: .rolecall:[= name =]
+[%- if tenant.environment +%]
+  variables:
+    ROLECALL_ENV: "[= tenant.environment =]"
+[%- endif %]
+[% endmacro %]
+[% set kind = "of the type File" if private_key else "masked" %]
 # Reviews merge requests, applies the default branch after approval, and looks for drift.
 #
 # To set it up:
-# 1. Fill in ROLECALL_SOURCE below.
-# 2. Add the CI/CD variables AUTHZ_API_URL and AUTH0_DOMAIN, not protected.
-# 3. Add these, masked, not protected, and scoped to the environment rolecall-read:
-#    - ROLECALL_READ_CLIENT_ID and ROLECALL_READ_CLIENT_SECRET, for a machine client with only
-#      read:groups, read:roles and read:permissions;
-#    - for comments, ROLECALL_COMMENT_TOKEN: an access token with the role Reporter and the scope api.
-# 4. Add ROLECALL_WRITE_CLIENT_ID and ROLECALL_WRITE_CLIENT_SECRET, masked, protected, and scoped to
-#    the environment rolecall-apply. Protect that environment and the default branch.
-# 5. Add a pipeline schedule for the default branch, to look for drift.
+# - Fill in ROLECALL_ARCHIVE and ROLECALL_SHA256 below.
+# - Protect the default branch, and add a pipeline schedule for it, to look for drift.
+# - For comments, add the CI/CD variable ROLECALL_COMMENT_TOKEN, masked, not protected, and scoped to
+#   the environment rolecall-read: an access token with the role Reporter and the scope api.
+[% for tenant in tenants %]
+[% set suffix = tenant.variable_suffix %]
+#
+# Then add these variables[= " for " ~ tenant.environment if tenant.environment else "" =]:
+[% if tenant.is_core %]
+# - AUTH0_DOMAIN[= suffix =], not protected. With a custom domain, AUTH0_AUDIENCE[= suffix =] too.
+[% else %]
+# - AUTHZ_API_URL[= suffix =] and AUTH0_DOMAIN[= suffix =], not protected.
+[% endif %]
+# - ROLECALL_READ_CLIENT_ID[= suffix =], and ROLECALL_READ_CLIENT_[= credential =][= suffix =] ([= kind =]), not protected,
+#   and scoped to rolecall-read. They are for a machine client with only these scopes:
+[= tenant.read_scopes =]
+# - ROLECALL_WRITE_CLIENT_ID[= suffix =], and ROLECALL_WRITE_CLIENT_[= credential =][= suffix =] ([= kind =]), protected,
+#   and scoped to rolecall-apply[= tenant.job_suffix =]. Protect that environment. This second client also has:
+[= tenant.write_scopes =]
+[% endfor %]
 spec:
   inputs:
     allow_removals:
@@ -22,87 +60,73 @@ spec:
       default: "no"
 ---
 variables:
-  # Where `cargo install` finds rolecall: "--git URL --rev COMMIT", or "--path FOLDER".
-  ROLECALL_SOURCE: ""
-  # The value for --env, if the files declare environments.
-  ROLECALL_ENV: ""
+[% filter indent(2, true) %][% include "settings.yml" %][% endfilter +%]
+  # It needs bash, curl and git. For ROLECALL_SOURCE, use rust:[= rust_version =].
+  ROLECALL_IMAGE: buildpack-deps:trixie-scm
+
+# A newer pipeline must not cancel a plan that waits for a runner or an approval: it may be a revocation.
+[% if is_included %]
+# So add this to .gitlab-ci.yml:
+#   workflow: {auto_cancel: {on_new_commit: interruptible}}
+[% else %]
+workflow:
+  auto_cancel:
+    on_new_commit: interruptible
+[% endif %]
 
 .rolecall:rules:
   rules:
     - &push
       if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH && $CI_PIPELINE_SOURCE == "push"
-      changes: ["rolecall.*", "rolecall/**/*", .gitlab-ci.yml, .gitlab/rolecall.yml]
+[% if is_included %]
+      # Add whatever the files link to.
+      changes: ["[Rr]olecall.*", "[Rr]olecall/**/*", .gitlab-ci.yml, .gitlab/rolecall.yml]
+[% endif %]
     - &manual-run
       if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH && $CI_PIPELINE_SOURCE == "web"
     - &schedule
       if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH && $CI_PIPELINE_SOURCE == "schedule"
 
+.rolecall:steps:
+  script:
+    - &stop-if-the-writer-is-exposed |
+      for name in "${!ROLECALL_WRITE_CLIENT_[= credential =]@}"; do
+        echo "error: jobs that need no approval can read $name; scope it as the top of the pipeline says"
+        exit 1
+      done
+    - &install |
+[% filter indent(6, true) %][% include "install.sh" %][% endfilter +%]
+      export PATH="$tool/bin:$PATH"
+
 .rolecall:job:
-  image: rust:1.95
+  image: $ROLECALL_IMAGE
+  stage: test
+  needs: []
   cache: []
-  before_script:
-    - export PATH="$CI_PROJECT_DIR/.rolecall/tool/bin:$PATH"
+  interruptible: false
 
 .rolecall:read-only:
   extends: .rolecall:job
-  stage: test
-  interruptible: true
   environment:
     name: rolecall-read
     action: verify
-  before_script:
-    - export PATH="$CI_PROJECT_DIR/.rolecall/tool/bin:$PATH"
-    - export AUTH0_CLIENT_ID="$ROLECALL_READ_CLIENT_ID" AUTH0_CLIENT_SECRET="$ROLECALL_READ_CLIENT_SECRET"
 
-# A job of its own, so that no build script runs beside a secret.
-rolecall:build:
-  extends: .rolecall:job
-  stage: build
-  interruptible: true
-  needs: []
-  rules: [*push, *manual-run, *schedule]
-  before_script: []
-  script:
-    - |
-      read -ra source <<< "$ROLECALL_SOURCE"
-      if [ "${#source[@]}" = 0 ]; then
-        echo "Set ROLECALL_SOURCE at the top of the pipeline to say where rolecall comes from."
-        exit 1
-      fi
-      if [ -n "$ROLECALL_WRITE_CLIENT_SECRET" ]; then
-        echo "Every job can read ROLECALL_WRITE_CLIENT_SECRET. Scope it to the environment rolecall-apply."
-        exit 1
-      fi
-      committed=$(git ls-files .rolecall)
-      if [ -n "$committed" ]; then
-        echo "Remove .rolecall from the repository: the pipeline keeps its program and its plan there."
-        exit 1
-      fi
-      RUSTUP_TOOLCHAIN="$RUST_VERSION" cargo install --locked --root .rolecall/tool "${source[@]}" rolecall
-  artifacts:
-    paths: [.rolecall/tool/bin/rolecall]
-    expire_in: 7 days
-
-# A merge request can write to the cache, so a pipeline that may apply does not use it.
-rolecall:build-cached:
-  extends: rolecall:build
-  rules:
-    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
-  cache:
-    key: rolecall
-    paths: [.rolecall/tool]
-
-rolecall:review:
+.rolecall:review:
   extends: .rolecall:read-only
-  needs: ["rolecall:build-cached"]
+  interruptible: true
   rules:
     - if: $CI_PIPELINE_SOURCE == "merge_request_event" && $CI_MERGE_REQUEST_SOURCE_PROJECT_ID == $CI_MERGE_REQUEST_PROJECT_ID
+  variables:
+    GIT_DEPTH: "0"
   script:
+    # The first is set only when the pipeline runs on the result of the merge.
+    - &base base="${CI_MERGE_REQUEST_TARGET_BRANCH_SHA:-$CI_MERGE_REQUEST_DIFF_BASE_SHA}"
     # A failure waits until the end: a refused plan needs its comment most.
     - |
       status=0
+      mkdir -p .rolecall
       rolecall validate || status=$?
-      rolecall plan ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --format markdown | tee .rolecall/plan.md || status=$?
+      rolecall plan ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --base "$base" --format markdown | tee .rolecall/plan.md || status=$?
       if [ -z "$ROLECALL_COMMENT_TOKEN" ]; then
         echo "No comment, as ROLECALL_COMMENT_TOKEN is not set."
         exit "$status"
@@ -113,7 +137,7 @@ rolecall:review:
       marker="<!-- rolecall${ROLECALL_ENV:+:$ROLECALL_ENV} -->"
       {
         echo "$marker"
-        if [ -s .rolecall/plan.md ]; then tail -n +2 .rolecall/plan.md; else echo "## rolecall: ⛔ Could not plan"; fi
+        if [ -s .rolecall/plan.md ]; then tail -n +2 .rolecall/plan.md; else echo "## rolecall${ROLECALL_ENV:+ in $ROLECALL_ENV}: ⛔ Could not plan"; fi
         printf '\nFor %s. [Log](%s)\n' "$CI_COMMIT_SHA" "$CI_JOB_URL"
       } | jq --raw-input --slurp '{body: .}' > .rolecall/comment.json
 
@@ -141,30 +165,25 @@ rolecall:review:
     expire_in: 7 days
 
 # Forks get no secret and cannot comment. Their review is the job's log.
-rolecall:diff:
+.rolecall:diff:
   extends: .rolecall:job
-  stage: test
   interruptible: true
-  needs: ["rolecall:build-cached"]
   rules:
     - if: $CI_PIPELINE_SOURCE == "merge_request_event" && $CI_MERGE_REQUEST_SOURCE_PROJECT_ID != $CI_MERGE_REQUEST_PROJECT_ID
   variables:
     GIT_DEPTH: "0"
+  before_script: [*install]
   script:
-    # The first is set only when the pipeline runs on the result of the merge.
+    - *base
     - |
-      base="${CI_MERGE_REQUEST_TARGET_BRANCH_SHA:-$CI_MERGE_REQUEST_DIFF_BASE_SHA}"
       status=0
       rolecall validate || status=$?
       rolecall diff "$base" ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"}
       exit "$status"
 
-rolecall:plan:
+.rolecall:plan:
   extends: .rolecall:read-only
-  needs: ["rolecall:build"]
   rules: [*push, *manual-run]
-  # It never reads the tenant in the middle of an apply.
-  resource_group: rolecall
   variables:
     ROLECALL_ALLOW_REMOVALS: $[[ inputs.allow_removals ]]
     ROLECALL_ALLOW_GAP: $[[ inputs.allow_gap ]]
@@ -179,27 +198,20 @@ rolecall:plan:
     access: developer # it holds user ids
     expire_in: 7 days
 
-rolecall:apply:
+.rolecall:apply:
   extends: .rolecall:job
   stage: deploy
-  needs: ["rolecall:build", "rolecall:plan"]
   rules: [*push, *manual-run]
   when: manual
   allow_failure: false
-  environment:
-    name: rolecall-apply
-  resource_group: rolecall
-  interruptible: false
   script:
-    # A late approval or a retry must not bring back access that was revoked since.
+    # With the branch as it is now, --if-current keeps a late approval or a retry from bringing back
+    # access that was revoked since. The plan is set aside, so that no commit can replace it.
     - |
+      cp .rolecall/plan.json "$tool/plan.json"
       git fetch --quiet origin "refs/heads/$CI_DEFAULT_BRANCH"
-      if ! git diff --quiet HEAD FETCH_HEAD -- 'rolecall.*' rolecall/; then
-        echo "The files have changed since this plan. Approve the newest pipeline."
-        exit 1
-      fi
-    - export AUTH0_CLIENT_ID="$ROLECALL_WRITE_CLIENT_ID" AUTH0_CLIENT_SECRET="$ROLECALL_WRITE_CLIENT_SECRET"
-    - rolecall apply .rolecall/plan.json
+      git checkout --quiet --force --detach FETCH_HEAD
+      rolecall apply "$tool/plan.json" --if-current
   artifacts:
     name: rolecall-receipt
     paths: [.rolecall/receipts/*.jsonl]
@@ -207,16 +219,43 @@ rolecall:apply:
     access: developer # it holds user ids
     expire_in: 30 days
 
-rolecall:drift:
+.rolecall:drift:
   extends: .rolecall:read-only
-  needs: ["rolecall:build"]
   rules: [*schedule]
-  resource_group: rolecall
   script:
     - |
       status=0
       rolecall plan ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --detailed-exitcode || status=$?
       if [ "$status" = 2 ]; then
-        echo "The tenant differs from the files. The plan above shows what an apply would change."
+        echo "The tenant differs from the files; see the plan above. A manual run restores the tenant."
+        echo "To keep its changes instead, run 'rolecall pull${ROLECALL_ENV:+ --env $ROLECALL_ENV}' and open a merge request."
       fi
       exit "$status"
+
+# The jobs. Those that share a resource group take turns, so that none reads half of an apply.
+[% for tenant in tenants %]
+
+[= job("review", tenant) =]
+[= connection(tenant, "READ") =]
+
+[= job("diff", tenant) =]
+
+[= job("plan", tenant) =]
+[% if not loop.first %]
+  needs: [{job: "rolecall:apply[= tenants[loop.index0 - 1].job_suffix =]", artifacts: false}]
+  stage: deploy
+[% endif %]
+  resource_group: rolecall[= tenant.job_suffix =]
+[= connection(tenant, "READ") =]
+
+[= job("apply", tenant) =]
+  needs: ["rolecall:plan[= tenant.job_suffix =]"]
+  environment:
+    name: rolecall-apply[= tenant.job_suffix =]
+  resource_group: rolecall[= tenant.job_suffix =]
+[= connection(tenant, "WRITE") =]
+
+[= job("drift", tenant) =]
+  resource_group: rolecall[= tenant.job_suffix =]
+[= connection(tenant, "READ") =]
+[% endfor %]

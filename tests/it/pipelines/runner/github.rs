@@ -1,16 +1,13 @@
 //! What GitHub Actions does with a workflow.
 
-use std::collections::BTreeSet;
-
 use serde_json::Value;
 
 use super::expression::{holds, interpolate};
 use super::machine::Machine;
 use super::services::COMMENT_TOKEN;
-use super::{Event, Pipeline, Repository, Variables, entries, parse, variables};
+use super::{Event, Pipeline, Repository, Variables, entries, parse, texts, variables};
 
-pub fn scripts(text: &str) -> BTreeSet<String> {
-    let workflow = parse(text);
+pub fn scripts(workflow: &Value) -> Vec<String> {
     let steps = entries(&workflow["jobs"]).flat_map(|(_, job)| job["steps"].as_array().unwrap());
     steps.filter_map(|step| Some(step["run"].as_str()?.to_owned())).collect()
 }
@@ -19,15 +16,18 @@ pub fn advance(repository: &Repository, pipeline: &mut Pipeline) {
     let workflow = parse(&pipeline.text);
     let shared = event_context(repository, pipeline, &workflow);
     assert!(workflow["on"].get(shared.get("github.event_name")).is_some());
+    // The workflow with the input `apply` is for the plans of GitHub that have none.
+    let has_reviewers = workflow["on"]["workflow_dispatch"]["inputs"].get("apply").is_none();
     for (name, job) in entries(&workflow["jobs"]) {
         let mut context = Context(shared.0.clone());
         context.0.extend(pipeline.outputs.clone());
-        if !pipeline.is_ready(name, job) || !context.allows(job, true) {
+        let needs_succeeded = all_before_succeeded(job, &workflow, pipeline);
+        if pipeline.code(name).is_some() || !context.allows(job, needs_succeeded) {
             continue;
         }
-        if job["environment"] == "rolecall-apply" && !pipeline.is_approved {
-            pipeline.awaits_approval = true;
-            continue;
+        let environment = job["environment"].as_str().unwrap_or_default();
+        if environment.starts_with("rolecall-apply") && has_reviewers && !pipeline.take_approval() {
+            return;
         }
         let mut machine = Machine::new();
         context.enter(job, repository, pipeline.event, &machine);
@@ -43,7 +43,6 @@ pub fn advance(repository: &Repository, pipeline: &mut Pipeline) {
             let variables = context.environment([&workflow, job, step], repository, &machine);
             let ended = machine.shell(script, &variables);
             code = if code == 0 { ended } else { code };
-            pipeline.scripts_run.insert(script.to_owned());
             for (key, value) in machine.read("output").lines().filter_map(|it| it.split_once('=')) {
                 let id = step["id"].as_str().unwrap_or_default();
                 context.0.insert(format!("steps.{id}.outputs.{key}"), value.to_owned());
@@ -52,8 +51,18 @@ pub fn advance(repository: &Repository, pipeline: &mut Pipeline) {
         for (key, value) in entries(&job["outputs"]) {
             pipeline.outputs.insert(format!("needs.{name}.outputs.{key}"), context.fill(value));
         }
+        let result = if code == 0 { "success" } else { "failure" };
+        pipeline.outputs.insert(format!("needs.{name}.result"), result.to_owned());
         pipeline.jobs.push((name.clone(), machine.finish(code)));
     }
+}
+
+/// A skipped job holds back even those that need it only through others.
+fn all_before_succeeded(job: &Value, workflow: &Value, pipeline: &Pipeline) -> bool {
+    texts(&job["needs"]).into_iter().all(|needed| {
+        pipeline.code(needed) == Some(0)
+            && all_before_succeeded(&workflow["jobs"][needed], workflow, pipeline)
+    })
 }
 
 fn event_context(repository: &Repository, pipeline: &Pipeline, workflow: &Value) -> Context {
@@ -88,10 +97,18 @@ fn event_context(repository: &Repository, pipeline: &Pipeline, workflow: &Value)
         ("github.event.pull_request.head.repo.full_name", head),
         ("github.event.pull_request.user.login", author),
     ]);
-    context.extend(repository.target().map(|(name, value)| (format!("vars.{name}"), value)));
-    for (name, _) in entries(&workflow["on"]["workflow_dispatch"]["inputs"]) {
-        let value = matches!(event, Event::Manual(..)).then(|| event.has_input(name).to_string());
-        context.insert(format!("inputs.{name}"), value.unwrap_or_default());
+    context
+        .extend(repository.variables.iter().map(|(name, it)| (format!("vars.{name}"), it.clone())));
+    for (name, input) in entries(&workflow["on"]["workflow_dispatch"]["inputs"]) {
+        let value = match (event, event.input(name)) {
+            (_, Some("")) => "true",
+            (_, Some(choice)) => {
+                texts(&input["options"]).into_iter().find(|it| *it == choice).unwrap()
+            }
+            (Event::Manual(..), None) => input["default"].as_str().unwrap_or("false"),
+            _ => "",
+        };
+        context.insert(format!("inputs.{name}"), value.to_owned());
     }
     Context(context)
 }
@@ -111,7 +128,6 @@ fn act(
             let depth = step["with"]["fetch-depth"].as_u64().unwrap_or(1);
             machine.check_out(repository, &revision, depth);
         }
-        "actions/cache" => pipeline.used_cache = true,
         "actions/upload-artifact" => {
             let is_hidden =
                 step["with"]["path"].as_str().unwrap().split('/').any(|it| it.starts_with('.'));
@@ -119,10 +135,10 @@ fn act(
                 pipeline.artifacts.insert(with("name"), machine.collect(&with("path")));
             }
         }
-        // Artifacts lose their permissions.
         "actions/download-artifact" => {
-            machine.restore(&pipeline.artifacts[&with("name")], &with("path"), 0o644);
+            machine.restore(&pipeline.artifacts[&with("name")], &with("path"))
         }
+        "actions/cache" => {}
         action => panic!("unknown action {action}"),
     }
 }
@@ -131,7 +147,8 @@ struct Context(Variables);
 
 impl Context {
     fn get(&self, name: &str) -> String {
-        let may_be_unset = ["secrets.", "needs.", "steps."].iter().any(|it| name.starts_with(it));
+        let may_be_unset =
+            ["secrets.", "vars.", "needs.", "steps."].iter().any(|it| name.starts_with(it));
         assert!(may_be_unset || self.0.contains_key(name), "unknown context {name}");
         self.0.get(name).cloned().unwrap_or_default()
     }
@@ -150,10 +167,9 @@ impl Context {
     fn enter(&mut self, job: &Value, repository: &Repository, event: Event, machine: &Machine) {
         let is_trusted = !matches!(event, Event::Fork | Event::Dependabot);
         for (name, (value, environment)) in &repository.secrets {
-            if is_trusted
-                && (*environment != "rolecall-apply" || job["environment"] == *environment)
+            if is_trusted && (environment == "rolecall-read" || job["environment"] == *environment)
             {
-                self.0.insert(format!("secrets.{name}"), (*value).to_owned());
+                self.0.insert(format!("secrets.{name}"), value.clone());
             }
         }
         let may_comment = is_trusted && job["permissions"]["pull-requests"] == "write";

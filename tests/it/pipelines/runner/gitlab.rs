@@ -1,21 +1,19 @@
 //! What GitLab does with a pipeline.
 
-use std::collections::BTreeSet;
-
 use serde_json::Value;
 
 use super::expression::{holds, interpolate};
 use super::machine::{Files, Machine};
 use super::{Event, Pipeline, Repository, Variables, entries, parse, texts, variables};
 
-pub fn scripts(text: &str) -> BTreeSet<String> {
-    jobs(&parse(text)).iter().map(|(_, job)| script(job)).collect()
+pub fn scripts(file: &Value) -> Vec<String> {
+    jobs(file).iter().map(|(_, job)| script(job)).collect()
 }
 
 pub fn advance(repository: &Repository, pipeline: &mut Pipeline) {
     let event = pipeline.event;
     let input = |name: &str| {
-        let is_on = event.has_input(name.strip_prefix("inputs.").unwrap());
+        let is_on = event.input(name.strip_prefix("inputs.").unwrap()).is_some();
         if is_on { "\"yes\"" } else { "\"no\"" }.to_owned()
     };
     let file = parse(&interpolate(&pipeline.text, ["$[[", "]]"], &input));
@@ -26,14 +24,15 @@ pub fn advance(repository: &Repository, pipeline: &mut Pipeline) {
         rules.any(|rule| applies(rule, &predefined, repository, &pipeline.commit))
     });
     for (name, job) in &chosen {
+        let needs = job["needs"].as_array().unwrap().iter();
+        let needs: Vec<_> = needs.map(|it| it.get("job").unwrap_or(it).as_str().unwrap()).collect();
         let exists = |needed: &&str| chosen.iter().any(|(name, _)| name == needed);
-        assert!(texts(&job["needs"]).iter().all(exists), "{name} needs a job that is left out");
-        if !pipeline.is_ready(name, job) {
+        assert!(needs.iter().all(exists), "{name} needs a job that is left out");
+        if pipeline.code(name).is_some() || needs.iter().any(|it| pipeline.code(it) != Some(0)) {
             continue;
         }
-        if job["when"] == "manual" && !pipeline.is_approved {
-            pipeline.awaits_approval = true;
-            continue;
+        if job["when"] == "manual" && !pipeline.take_approval() {
+            return;
         }
         let mut machine = Machine::new();
         let mut all = predefined.clone();
@@ -42,21 +41,19 @@ pub fn advance(repository: &Repository, pipeline: &mut Pipeline) {
         all.extend(declared.map(|(name, value)| (name.clone(), value.as_str().unwrap().into())));
         // A fork's pipeline runs in the fork, which has none of the project's variables.
         if event != Event::Fork {
-            all.extend(variables(repository.target()));
+            all.extend(repository.variables.clone());
             for (name, (value, environment)) in &repository.secrets {
-                if *environment == "*" || job["environment"]["name"] == *environment {
-                    all.insert((*name).to_owned(), (*value).to_owned());
+                if environment == "*" || job["environment"]["name"] == *environment {
+                    all.insert(name.clone(), value.clone());
                 }
             }
         }
         let depth = all.get("GIT_DEPTH").map_or(1, |depth| depth.parse().unwrap());
         machine.check_out(repository, &pipeline.commit, depth);
         for needed in texts(&job["needs"]) {
-            machine.restore(&pipeline.artifacts[needed], "", 0o755);
+            machine.restore(&pipeline.artifacts[needed], "");
         }
-        pipeline.used_cache |= job["cache"].is_object();
         let code = machine.shell(&script(job), &all);
-        pipeline.scripts_run.insert(script(job));
         if code == 0 || job["artifacts"]["when"] == "always" {
             pipeline.artifacts.insert(name.clone(), artifacts(job, &machine));
         }
@@ -65,7 +62,7 @@ pub fn advance(repository: &Repository, pipeline: &mut Pipeline) {
 }
 
 fn jobs(file: &Value) -> Vec<(String, Value)> {
-    let jobs = entries(file).filter(|(name, _)| !name.starts_with('.') && *name != "variables");
+    let jobs = entries(file).filter(|(name, _)| name.starts_with("rolecall:"));
     jobs.map(|(name, job)| (name.clone(), extended(file, job))).collect()
 }
 
@@ -73,8 +70,10 @@ fn extended(file: &Value, job: &Value) -> Value {
     let Some(parent) = job["extends"].as_str() else { return job.clone() };
     let mut whole = extended(file, &file[parent]);
     for (key, value) in entries(job) {
-        assert!(!(whole[key].is_object() && value.is_object()), "merging {key} is not modelled");
-        whole[key] = value.clone();
+        match (&mut whole[key], value) {
+            (Value::Object(inherited), Value::Object(own)) => inherited.extend(own.clone()),
+            (inherited, own) => *inherited = own.clone(),
+        }
     }
     whole
 }

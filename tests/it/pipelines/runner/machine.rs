@@ -67,7 +67,9 @@ impl Machine {
         let mut bash = Command::new("bash");
         bash.args(["--noprofile", "--norc", "-eo", "pipefail", "-c", script]);
         bash.current_dir(&self.workspace).stdin(Stdio::null()).env_clear().envs(variables);
-        bash.env("PATH", path).env("BINARY_UNDER_TEST", env!("CARGO_BIN_EXE_rolecall"));
+        bash.env("PATH", path)
+            .env("TMPDIR", self.path("temp"))
+            .env("BINARY_UNDER_TEST", env!("CARGO_BIN_EXE_rolecall"));
         let run = Run::from(bash.output().unwrap()).never_says("-secret");
         self.log += &run.all();
         run.code.unwrap()
@@ -84,12 +86,12 @@ impl Machine {
             .collect()
     }
 
-    pub fn restore(&self, files: &Files, folder: &str, mode: u32) {
+    pub fn restore(&self, files: &Files, folder: &str) {
         for (name, bytes) in files {
             let path = self.workspace.join(folder).join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(&path, bytes).unwrap();
-            fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap();
+            fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
         }
     }
 

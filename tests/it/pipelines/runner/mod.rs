@@ -7,14 +7,13 @@ mod gitlab;
 mod machine;
 mod services;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde_json::Value;
 
 use crate::support::{Project, Run};
 use machine::{Files, git};
-pub use services::BOT;
-use services::Services;
+pub use services::{ARCHIVE, BOT, Services};
 
 type Variables = BTreeMap<String, String>;
 
@@ -31,9 +30,18 @@ pub enum Event {
     Fork,
     Dependabot,
     Push,
-    /// The branch, and the inputs that are switched on.
+    /// The branch, and the inputs: `NAME` switches one on, and `NAME=VALUE` makes a choice.
     Manual(&'static str, &'static [&'static str]),
     Schedule,
+}
+
+impl Service {
+    pub fn path(self) -> &'static str {
+        match self {
+            Self::Github => ".github/workflows/rolecall.yml",
+            Self::Gitlab => ".gitlab-ci.yml",
+        }
+    }
 }
 
 impl Event {
@@ -49,8 +57,10 @@ impl Event {
         }
     }
 
-    fn has_input(self, name: &str) -> bool {
-        matches!(self, Self::Manual(_, inputs) if inputs.contains(&name))
+    /// What was given for an input, which is empty for a switch.
+    fn input(self, name: &str) -> Option<&'static str> {
+        let Self::Manual(_, inputs) = self else { return None };
+        inputs.iter().find_map(|input| Some(input.strip_prefix(name)?.trim_start_matches('=')))
     }
 }
 
@@ -58,8 +68,9 @@ pub struct Repository {
     pub service: Service,
     pub project: Project,
     pub services: Services,
-    /// Each secret's value, and the environment that GitLab keeps it in; `*` is every job.
-    pub secrets: BTreeMap<&'static str, (&'static str, &'static str)>,
+    pub variables: Variables,
+    /// Each secret's value, and the environment that it is kept in; `*` is every job.
+    pub secrets: BTreeMap<String, (String, String)>,
 }
 
 pub struct Pipeline {
@@ -70,31 +81,48 @@ pub struct Pipeline {
     jobs: Vec<(String, Run)>,
     outputs: Variables,
     artifacts: BTreeMap<String, Files>,
+    /// Whether the next job that asks for an approval gets it.
     is_approved: bool,
     pub awaits_approval: bool,
-    pub used_cache: bool,
-    pub scripts_run: BTreeSet<String>,
 }
 
 impl Repository {
     /// A repository that is set up as the pipeline's comments say, with `files` on `main`.
-    pub fn new(service: Service, files: &str) -> Self {
+    pub fn new(service: Service, files: &str, init_flags: &[&str]) -> Self {
         let project = Project::new(files);
-        project.run(&["init", "--ci", &format!("{service:?}").to_lowercase()]).exits(0);
+        let name = format!("{service:?}").to_lowercase();
+        project.run(&[&["init", "--ci", &name], init_flags].concat()).exits(0);
         git(&project.path(""), &["init", "--initial-branch=main"]);
-        let secrets = BTreeMap::from([
-            ("ROLECALL_READ_CLIENT_ID", ("reader", "rolecall-read")),
-            ("ROLECALL_READ_CLIENT_SECRET", ("reader-secret", "rolecall-read")),
-            ("ROLECALL_COMMENT_TOKEN", (services::COMMENT_TOKEN, "rolecall-read")),
-            ("ROLECALL_WRITE_CLIENT_ID", ("writer", "rolecall-apply")),
-            ("ROLECALL_WRITE_CLIENT_SECRET", ("writer-secret", "rolecall-apply")),
-        ]);
-        let services = Services::start(&project);
+        let services = Services::start(&project.read(service.path()));
         let project = project.against(&services.sandbox_address);
-        let repository = Self { service, project, services, secrets };
+        let (variables, secrets) = Default::default();
+        let mut repository = Self { service, project, services, variables, secrets };
+        repository.add_secret("ROLECALL_COMMENT_TOKEN", services::COMMENT_TOKEN, "rolecall-read");
+        repository.connect("", &repository.services.address.clone());
         repository.git(&["commit", "--allow-empty", "--message=Start"]);
-        repository.set("ROLECALL_SOURCE", "--path tools/rolecall");
+        repository.set("ROLECALL_ARCHIVE", &format!("{}/archive", repository.services.address));
+        repository.set("ROLECALL_SHA256", &services::archive_checksum());
         repository
+    }
+
+    /// Adds the variables and secrets for one of `init --env`, or with `""` for the only tenant.
+    pub fn connect(&mut self, environment: &str, address: &str) {
+        let job = if environment.is_empty() { String::new() } else { format!("-{environment}") };
+        let suffix = job.to_uppercase().replace('-', "_");
+        self.variables.insert(format!("AUTHZ_API_URL{suffix}"), format!("{address}/api"));
+        self.variables.insert(format!("AUTH0_DOMAIN{suffix}"), address.to_owned());
+        for (kind, client, place) in [
+            ("READ", "reader", "rolecall-read".to_owned()),
+            ("WRITE", "writer", format!("rolecall-apply{job}")),
+        ] {
+            let secret = format!("{client}-secret");
+            self.add_secret(&format!("ROLECALL_{kind}_CLIENT_ID{suffix}"), client, &place);
+            self.add_secret(&format!("ROLECALL_{kind}_CLIENT_SECRET{suffix}"), &secret, &place);
+        }
+    }
+
+    pub fn add_secret(&mut self, name: &str, value: &str, environment: &str) {
+        self.secrets.insert(name.to_owned(), (value.to_owned(), environment.to_owned()));
     }
 
     pub fn git(&self, args: &[&str]) -> String {
@@ -103,10 +131,10 @@ impl Repository {
 
     /// Edits a setting at the top of the pipeline.
     pub fn set(&self, setting: &str, value: &str) {
-        let (text, key) = (self.project.read(self.path()), format!("\n  {setting}: "));
+        let (text, key) = (self.project.read(self.service.path()), format!("\n  {setting}: "));
         let (before, after) = text.split_once(&key).unwrap();
         let after = after.split_once('\n').unwrap().1;
-        self.commit(self.path(), &format!("{before}{key}{value:?}\n{after}"));
+        self.commit(self.service.path(), &format!("{before}{key}{value:?}\n{after}"));
     }
 
     pub fn commit(&self, path: &str, text: &str) {
@@ -132,14 +160,12 @@ impl Repository {
         let mut pipeline = Pipeline {
             event,
             commit: self.git(&["rev-parse", event.branch()]),
-            text: self.project.read(self.path()),
+            text: self.project.read(self.service.path()),
             jobs: Vec::new(),
             outputs: Variables::new(),
             artifacts: BTreeMap::new(),
             is_approved: false,
             awaits_approval: false,
-            used_cache: false,
-            scripts_run: BTreeSet::new(),
         };
         self.advance(&mut pipeline);
         pipeline
@@ -153,16 +179,15 @@ impl Repository {
     }
 
     /// Every shell script in the pipeline.
-    pub fn scripts(&self) -> BTreeSet<String> {
-        let text = self.project.read(self.path());
+    pub fn scripts(&self) -> Vec<String> {
         match self.service {
-            Service::Github => github::scripts(&text),
-            Service::Gitlab => gitlab::scripts(&text),
+            Service::Github => github::scripts(&self.definition()),
+            Service::Gitlab => gitlab::scripts(&self.definition()),
         }
     }
 
     pub fn definition(&self) -> Value {
-        parse(&self.project.read(self.path()))
+        parse(&self.project.read(self.service.path()))
     }
 
     fn advance(&self, pipeline: &mut Pipeline) {
@@ -171,27 +196,15 @@ impl Repository {
             Service::Gitlab => gitlab::advance(self, pipeline),
         }
     }
-
-    fn path(&self) -> &'static str {
-        match self.service {
-            Service::Github => ".github/workflows/rolecall.yml",
-            Service::Gitlab => ".gitlab-ci.yml",
-        }
-    }
-
-    fn target(&self) -> [(&'static str, String); 2] {
-        let address = &self.services.address;
-        [("AUTHZ_API_URL", format!("{address}/api")), ("AUTH0_DOMAIN", address.clone())]
-    }
 }
 
 impl Pipeline {
     /// Asserts which jobs ran, by their names on GitHub, and their exit codes.
     #[track_caller]
     pub fn ran(self, expected: &[(&str, i32)]) -> Self {
-        let actual = self.jobs.iter().map(|(name, run)| {
-            (name.trim_start_matches("rolecall:").trim_end_matches("-cached"), run.code.unwrap())
-        });
+        let actual = self.jobs.iter();
+        let actual =
+            actual.map(|(name, run)| (name.trim_start_matches("rolecall:"), run.code.unwrap()));
         assert_eq!(actual.collect::<Vec<_>>(), expected, "\n{}", self.logs());
         self
     }
@@ -218,9 +231,15 @@ impl Pipeline {
         self.jobs.iter().map(|(name, run)| format!("== {name}\n{}", run.all())).collect()
     }
 
-    fn is_ready(&self, name: &str, job: &Value) -> bool {
-        let code = |name: &str| self.jobs.iter().find(|it| it.0 == name).map(|it| it.1.code);
-        code(name).is_none() && texts(&job["needs"]).iter().all(|it| code(it) == Some(Some(0)))
+    /// A job's exit code, if it has run.
+    fn code(&self, job: &str) -> Option<i32> {
+        self.jobs.iter().find(|(name, _)| name == job)?.1.code
+    }
+
+    /// Whether a job that needs an approval may start. One approval serves one job.
+    fn take_approval(&mut self) -> bool {
+        self.awaits_approval = !std::mem::take(&mut self.is_approved);
+        !self.awaits_approval
     }
 }
 

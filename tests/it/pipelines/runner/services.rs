@@ -1,21 +1,39 @@
-//! One server on loopback: both services' comments, and a gate before `rolecall sandbox` that
-//! knows the two machine clients.
+//! One server on loopback: rolecall's archive, both services' comments, and a gate before
+//! `rolecall sandbox` that gives each machine client the scopes that the pipeline lists for it.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::os::unix::fs::PermissionsExt;
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard};
 
 use axum::body::Bytes;
 use axum::http::{HeaderMap, Method, StatusCode, Uri};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use tokio::runtime::{Builder, Runtime};
 
-use crate::support::Project;
+use crate::support::{Project, Run};
 
 pub const COMMENT_TOKEN: &str = "comment-token";
 /// The author of what is posted with that token.
 pub const BOT: (u32, &str) = (41, "github-actions[bot]");
 const PAGE: usize = 30;
+
+/// Laid out as a release's archive is. Its program is a script that runs the binary under test.
+pub static ARCHIVE: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let folder = Project::empty();
+    folder.write("release/rolecall", "#!/bin/sh\nexec \"$BINARY_UNDER_TEST\" \"$@\"\n");
+    let executable = PermissionsExt::from_mode(0o755);
+    std::fs::set_permissions(folder.path("release/rolecall"), executable).unwrap();
+    let mut tar = Command::new("tar");
+    tar.args(["-czf", "archive", "release"]).current_dir(folder.path(""));
+    Run::from(tar.output().unwrap()).exits(0);
+    std::fs::read(folder.path("archive")).unwrap()
+});
+
+pub fn archive_checksum() -> String {
+    Sha256::digest(&*ARCHIVE).iter().map(|byte| format!("{byte:02x}")).collect()
+}
 
 #[derive(Default)]
 pub struct Log {
@@ -35,11 +53,20 @@ pub struct Services {
     log: Arc<Mutex<Log>>,
     sandbox: Child,
     _runtime: Runtime,
+    _folder: Project,
 }
 
 impl Services {
-    pub fn start(project: &Project) -> Self {
-        let mut command = project.command(&["sandbox"]);
+    /// Starts them with an empty tenant, for the pipeline that has this text.
+    pub fn start(pipeline: &str) -> Self {
+        Self::holding(r#"{"groups": [], "roles": [], "permissions": []}"#, pipeline)
+    }
+
+    /// The same, with a tenant that holds an export of the extension.
+    pub fn holding(export: &str, pipeline: &str) -> Self {
+        let (folder, scopes) = (Project::empty(), listed_scopes(pipeline));
+        folder.write("tenant.json", export);
+        let mut command = folder.command(&["sandbox", "--state", "tenant.json"]);
         let mut sandbox = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let mut line = String::new();
         BufReader::new(sandbox.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
@@ -56,12 +83,14 @@ impl Services {
             let (status, reply) = if request.uri.path().starts_with("/git") {
                 comments(&request, &mut shared.lock().unwrap())
             } else {
-                gate(request, &upstream, &shared).await
+                gate(request, &upstream, &scopes, &shared).await
             };
             (StatusCode::from_u16(status).unwrap(), [("content-type", "application/json")], reply)
         };
-        runtime.spawn(async { axum::serve(listener, axum::Router::new().fallback(handle)).await });
-        Self { address, sandbox_address, log, sandbox, _runtime: runtime }
+        let archive = axum::routing::get(async || ARCHIVE.clone());
+        let router = axum::Router::new().route("/archive", archive).fallback(handle);
+        runtime.spawn(async { axum::serve(listener, router).await });
+        Self { address, sandbox_address, log, sandbox, _runtime: runtime, _folder: folder }
     }
 
     pub fn log(&self) -> MutexGuard<'_, Log> {
@@ -83,16 +112,31 @@ struct Request {
     body: Option<Value>,
 }
 
-async fn gate(mut request: Request, upstream: &str, log: &Mutex<Log>) -> (u16, String) {
+/// The lists of scopes at the top of a pipeline. The first is the reader's, and each next one is
+/// what another client has besides.
+fn listed_scopes(pipeline: &str) -> Vec<String> {
+    let lines: Vec<_> = pipeline.lines().map(|line| line.strip_prefix("#     ")).collect();
+    let lists = lines.split(Option::is_none).filter(|list| !list.is_empty());
+    lists.map(|list| list.iter().flatten().copied().collect::<Vec<_>>().join(" ")).collect()
+}
+
+async fn gate(
+    mut request: Request,
+    upstream: &str,
+    scopes: &[String],
+    log: &Mutex<Log>,
+) -> (u16, String) {
     if request.uri.path() == "/oauth/token" {
         let body = request.body.as_mut().unwrap();
         let client = body["client_id"].as_str().unwrap().to_owned();
-        if body["client_secret"] != format!("{client}-secret") {
+        let is_signed = body.get("client_assertion").is_some();
+        if !is_signed && body["client_secret"] != format!("{client}-secret") {
             return (401, json!({"error": "access_denied"}).to_string());
         }
-        if client != "writer" {
-            body["scope"] = "read:groups read:roles read:permissions".into();
-        }
+        body["scope"] = match client.as_str() {
+            "writer" => format!("{} {}", scopes[0], scopes[1]).into(),
+            _ => scopes[0].clone().into(),
+        };
         log.lock().unwrap().clients.push(client);
     } else if request.method != Method::GET {
         let mut log = log.lock().unwrap();
