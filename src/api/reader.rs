@@ -15,7 +15,6 @@ use super::{
 use crate::auth0::{Request, Session};
 use crate::model::{
     ApplicationId, Group, Kind, Mapping, Permission, RecordId, Role, StoredRecord, Tenant, UserId,
-    without_half_characters,
 };
 
 pub(super) const USERS_PER_PAGE: usize = 100;
@@ -238,9 +237,6 @@ impl Reader {
         request: &Request<'_>,
         scope: &str,
     ) -> Result<T, Error> {
-        let mut reply = self.0.call(request, scope).await?;
-        // Half an emoji in one user's name must not hide all the others.
-        reply.body = without_half_characters(&reply.body).into_owned();
-        self.0.http.decode(request, &reply)
+        self.0.http.decode(request, &self.0.call(request, scope).await?)
     }
 }

@@ -12,6 +12,7 @@ use super::address::Route;
 use super::redact::Secrets;
 use super::retry::{MOST_RATE_LIMITED_WAIT, Retries, Setback, asked_wait};
 use super::{Error, Pacer};
+use crate::model::without_half_characters;
 
 /// Over a hundred times a full tenant.
 const MOST_REPLY_BYTES: usize = 64 << 20;
@@ -233,7 +234,7 @@ impl Http {
         request: &Request<'_>,
         reply: &Reply,
     ) -> Result<T, Error> {
-        serde_json::from_slice(reply.content()).map_err(|error| {
+        parse(reply.content()).map_err(|error| {
             let problem = if reply.is_web_page() {
                 "it is a web page, not JSON".to_owned()
             } else if reply.content().is_empty() {
@@ -287,6 +288,12 @@ impl Reply {
             (message, code, description) => message.or(description).or(code).map(str::to_owned),
         }
     }
+}
+
+/// Decodes a server's JSON. Half an emoji in one name must not hide all the rest, so it becomes
+/// U+FFFD, unless `T` keeps that part as raw JSON.
+pub fn parse<T: DeserializeOwned>(json: &[u8]) -> serde_json::Result<T> {
+    serde_json::from_slice(json).or_else(|_| serde_json::from_slice(&without_half_characters(json)))
 }
 
 fn setback(result: &Result<Reply, Fault>) -> Option<Setback> {

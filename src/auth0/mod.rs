@@ -18,7 +18,7 @@ mod token;
 pub(crate) use address::{Address, segment};
 pub use credentials::Credentials;
 pub use error::Error;
-pub(crate) use http::{Reply, Request, Transport};
+pub(crate) use http::{Reply, Request, Transport, parse};
 pub(crate) use pacing::{MOST_CALLS_AT_ONCE, Pacer};
 pub(crate) use session::{Service, Session};
 pub(crate) use signing_key::SigningKey;

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use reqwest::Method;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::paging::{Listing, PAGE_SIZE};
 use super::read::ProgressReport;
-use super::wire::{Api, Connection, Grant, Group, Holder, Page, Role, UserGrant};
+use super::wire::{Api, Connection, Grant, Group, Holder, Page, Role, StoredScopes, UserGrant};
 use crate::api::User;
 use crate::auth0::{
     Address, Credentials, Error, Pacer, Reply, Service, Session, Token, Transport, segment,
@@ -97,10 +98,22 @@ impl Client {
 
     /// One API with its scopes, if it exists.
     pub async fn api(&self, identifier: &ApplicationId) -> Result<Option<Api>, Error> {
-        let path = format!("/resource-servers/{}", segment(identifier.as_str())?);
-        let api: Option<Api> = self.find(&path, "read:resource_servers").await?;
-        // The route also takes Auth0's own ids.
-        Ok(api.filter(|api| api.identifier == *identifier))
+        Ok(self.stored_api(identifier).await?.map(|(api, _)| api))
+    }
+
+    /// Like [`Client::api`], for a call that replaces the whole list of scopes. It is an error if
+    /// those that stay could not be written back as they are.
+    pub async fn api_to_edit(&self, identifier: &ApplicationId) -> Result<Option<Api>, Error> {
+        let Some((api, stored)) = self.stored_api(identifier).await? else { return Ok(None) };
+        if stored.is_damaged() {
+            return Err(Error::usage(
+                format!(
+                    "a scope of {identifier} holds half a character, such as a cut emoji, which a write would change"
+                ),
+                "correct that scope's name or description in the Auth0 dashboard",
+            ));
+        }
+        Ok(Some(api))
     }
 
     /// Every role but those of organizations.
@@ -186,15 +199,36 @@ impl Client {
         Ok(held.into_iter().filter(UserGrant::is_direct).map(|held| held.grant).collect())
     }
 
+    async fn stored_api(
+        &self,
+        identifier: &ApplicationId,
+    ) -> Result<Option<(Api, StoredScopes)>, Error> {
+        let path = format!("/resource-servers/{}", segment(identifier.as_str())?);
+        let request = self.session.request(Method::GET, &path, None);
+        let Some(reply) = if_found(self.session.call(&request, "read:resource_servers").await)?
+        else {
+            return Ok(None);
+        };
+        let http = &self.session.http;
+        let (api, stored): (Api, _) =
+            (http.decode(&request, &reply)?, http.decode(&request, &reply)?);
+        // The route also takes Auth0's own ids.
+        Ok((api.identifier == *identifier).then_some((api, stored)))
+    }
+
     fn list<'a>(&'a self, path: &'a str, scope: &'a str) -> Listing<'a> {
         Listing { session: &self.session, path, scope }
     }
 
     async fn find<T: DeserializeOwned>(&self, path: &str, scope: &str) -> Result<Option<T>, Error> {
-        match self.session.get(path, scope).await {
-            Err(error) if error.status() == Some(404) => Ok(None),
-            found => found.map(Some),
-        }
+        if_found(self.session.get(path, scope).await)
+    }
+}
+
+fn if_found<T>(result: Result<T, Error>) -> Result<Option<T>, Error> {
+    match result {
+        Err(error) if error.status() == Some(404) => Ok(None),
+        found => found.map(Some),
     }
 }
 

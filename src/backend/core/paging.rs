@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 
 use super::wire::{Listed, Page};
-use crate::auth0::{Error, Session};
+use crate::auth0::{Error, Session, parse};
 use crate::text::path_segment;
 
 /// The most that Auth0 puts on a page.
@@ -86,7 +86,7 @@ impl Listing<'_> {
         let Page::<Box<RawValue>> { items, total, next } =
             self.session.get(&path, self.scope).await?;
         let decode = |(item, number): (&RawValue, usize)| {
-            serde_json::from_str(item.get()).map_err(|error| {
+            parse(item.get().as_bytes()).map_err(|error| {
                 let request = self.session.request(Method::GET, &path, None);
                 let error =
                     self.session.http.unreadable(&request, &format!("in item {number}, {error}"));

@@ -4,8 +4,9 @@
 //! credentials are never kept.
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 
-use crate::model::{ApplicationId, RecordId, UserId};
+use crate::model::{ApplicationId, RecordId, UserId, without_half_characters};
 
 /// One page of a list. Each route has its own name for the items.
 #[derive(Deserialize)]
@@ -64,6 +65,20 @@ pub struct Scope {
     pub value: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub description: Option<String>,
+}
+
+/// An API's scopes as the server spells them.
+#[derive(Deserialize)]
+pub struct StoredScopes {
+    scopes: Option<Box<RawValue>>,
+}
+
+impl StoredScopes {
+    /// Whether they hold half a character, which decoding replaces.
+    pub fn is_damaged(&self) -> bool {
+        let json = self.scopes.as_ref().map_or(&[][..], |scopes| scopes.get().as_bytes());
+        *without_half_characters(json) != *json
+    }
 }
 
 /// A role without its permissions and holders.

@@ -73,7 +73,7 @@ impl<'a> Writer<'a> {
                 self.remember_scopes(call);
             }
             Call::Scopes { api, create_as, changes } => {
-                match self.client.api(api).await.map_err(WriteError::Refused)? {
+                match self.client.api_to_edit(api).await.map_err(WriteError::Refused)? {
                     Some(current) => self.replace_scopes(&current, changes).await?,
                     None if create_as.is_some() => drop(self.send(call).await.map_err(failure)?),
                     None => return Err(WriteError::Gone),

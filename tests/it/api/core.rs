@@ -219,3 +219,31 @@ fn an_apis_signing_secret_is_never_shown() {
         run.exits(exit).never_says("hush");
     }
 }
+
+#[test]
+fn half_an_emoji_does_not_stop_a_read() {
+    let roles =
+        r#"{"roles": [{"id": "rol_1", "name": "One", "description": "Fun \ud83c"}], "total": 1}"#;
+    let mock = mock(move |route, _| (route == "/roles").then(|| Answer::text(200, roles)));
+    Project::empty().against(&mock.address).run(READ).exits(0);
+}
+
+#[test]
+fn scopes_with_half_an_emoji_are_not_written_back_changed() {
+    const STORED: &str = r#"{"id": "1", "identifier": "billing", "enforce_policies": true,
+        "scopes": [{"value": "read", "description": "Fun \ud83c"}]}"#;
+    let mock = mock(|route, _| match route {
+        "/resource-servers" => {
+            Some(Answer::text(200, &format!(r#"{{"resource_servers": [{STORED}], "total": 1}}"#)))
+        }
+        "/resource-servers/billing" => Some(Answer::text(200, STORED)),
+        _ => None,
+    });
+    let files = "version: 1\nsettings: {backend: core}\n\
+                 applications: {billing: {api: billing, permissions: [read, pay]}}\n";
+    let run = Project::new(files).against(&mock.address).run(&["apply", "--yes"]);
+    run.exits(1).says("half a character");
+    assert!(
+        mock.calls().iter().all(|call| call.line == TOKEN_CALL || call.line.starts_with("GET"))
+    );
+}
