@@ -108,7 +108,7 @@ fn watch_signals(bar: Arc<ProgressBar>) -> io::Result<Arc<AtomicBool>> {
         flag.store(true, Ordering::Relaxed);
         let note = "interrupted: finishing the call in flight; interrupt again to quit now";
         bar.print_above(0, || output::note(note));
-        signals.next().await;
+        signals.another().await;
         bar.finish();
         std::process::exit(Exit::Failed as i32);
     });

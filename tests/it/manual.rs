@@ -64,6 +64,11 @@ fn getting_started_shows_real_output() {
 }
 
 #[test]
+fn the_guide_to_recovering_shows_real_output() {
+    run_page("docs/recovering.md");
+}
+
+#[test]
 fn every_link_between_pages_leads_to_a_file_and_a_heading() {
     let docs = fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
     for page in

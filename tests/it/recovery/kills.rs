@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::{LastCall, kill_apply_at, world};
+use super::{LastCall, kill_apply_at, kill_at, world};
+use crate::order::changing;
 use crate::support::oracle::{self, Fault};
 use crate::support::world::{World, items, seeds};
 use crate::support::{Proxy, Server};
@@ -35,7 +36,35 @@ fn after_a_kill_at_any_step_of_a_random_apply_a_rollback_restores_everybodys_acc
             }
         }
     }
+    println!("{inside_gaps} kills came inside a gap");
     assert!(inside_gaps > 0, "no kill came inside a gap");
+}
+
+#[test]
+fn a_rollback_that_was_killed_at_any_step_can_be_run_again() {
+    let files = |permission: &str, name: &str, groups: &str| {
+        format!(
+            "version: 1\nsettings: {{prune: true}}\ngroups: {{{groups}}}\n\
+             applications: {{a: {{permissions: {{{permission}}}, roles: {{R: {{permissions: [{name}]}}}}}}}}"
+        )
+    };
+    let (proxy, project) = changing(
+        &files("old: {}", "old", "Gone: {roles: [a/R], members: [x|a]}"),
+        &files("new: {previously: [old]}", "new", "Made: {members: [x|b]}"),
+    );
+    let start = world(&proxy);
+    project.run(&["apply", "--yes"]).exits(0);
+    let (applied, rollback) =
+        (proxy.server.export(), ["rollback", &project.receipts()[1], "--yes"]);
+    proxy.heal();
+    project.run(&rollback).exits(0);
+    let steps = proxy.writes().len();
+    for step in 0..steps {
+        proxy.reset(&applied);
+        kill_at(&proxy, &project, &rollback, step, LastCall::Landed);
+        project.run(&rollback).exits(0).never_says("warning");
+        assert_eq!(world(&proxy), start, "killed at step {step}");
+    }
 }
 
 /// Asserts that a rollback gave no excess, and no gap but those that its `output` announced.

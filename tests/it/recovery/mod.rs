@@ -21,20 +21,30 @@ enum LastCall {
     Lost,
 }
 
-/// Starts an apply, and kills it while it waits for the answer to the write with this number.
-/// Gives the receipt. The proxy must be watching.
 fn kill_apply_at(proxy: &Proxy, project: &Project, write: usize, call: LastCall) -> String {
+    kill_at(proxy, project, &["apply", "--yes", "--allow-gap"], write, call)
+}
+
+/// Starts a command, and kills it while it waits for the answer to the write with this number.
+/// Gives its receipt. The proxy must be watching.
+fn kill_at(
+    proxy: &Proxy,
+    project: &Project,
+    args: &[&str],
+    write: usize,
+    call: LastCall,
+) -> String {
     let has_landed = call == LastCall::Landed;
     proxy.heal();
     proxy.fail_write(write, if has_landed { Fault::HangAfter } else { Fault::Hang });
-    let mut command = project.command(&["apply", "--yes", "--allow-gap"]);
-    let mut apply = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut command = project.command(args);
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     wait_until(|| {
-        assert_eq!(apply.try_wait().unwrap(), None, "the apply ended before write {write}");
+        assert_eq!(child.try_wait().unwrap(), None, "it ended before write {write}");
         proxy.writes().len() > write && proxy.log().states.len() == write + usize::from(has_landed)
     });
-    apply.kill().unwrap();
-    apply.wait().unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
     proxy.heal();
     project.receipts().pop().unwrap()
 }

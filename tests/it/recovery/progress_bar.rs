@@ -2,6 +2,7 @@
 
 use std::process::Stdio;
 
+use rexpect::process::{Signal, WaitStatus};
 use rexpect::session::spawn_command;
 
 use super::stopping::independent_groups;
@@ -43,7 +44,11 @@ fn ctrl_c_leaves_no_bar_behind() {
     wait_until(|| proxy.writes().len() == 2);
     terminal.send_control('c').unwrap();
     output += &(terminal.exp_string("1/3 calls").unwrap() + "1/3 calls^C");
-    terminal.send_control('c').unwrap();
+    // A signal soon after the first counts as the same one, so this signals until it works.
+    wait_until(|| {
+        terminal.process_mut().signal(Signal::SIGINT).is_err()
+            || terminal.process().status() != Some(WaitStatus::StillAlive)
+    });
     output += &terminal.exp_eof().unwrap();
 
     // The terminal's reader takes each byte for a letter.

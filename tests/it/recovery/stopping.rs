@@ -43,3 +43,21 @@ fn a_create_that_landed_twice_fails_the_verification() {
     });
     project.run(&["apply", "--yes"]).exits(1).says("did not verify: group G now exists twice");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_signal_that_a_launcher_repeats_still_lets_the_call_finish() {
+    use std::process::{Command, Stdio};
+    use std::time::Duration;
+
+    let (proxy, project) = changing(&with_groups(""), &independent_groups(3));
+    proxy.fail_write(0, Fault::Late(Duration::from_secs(2)));
+    let mut command = project.command(&["apply", "--yes"]);
+    let apply = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    super::wait_until(|| !proxy.writes().is_empty());
+    let twice = ["-c", "kill -s INT $0; sleep 0.05; kill -s INT $0", &apply.id().to_string()];
+    assert!(Command::new("sh").args(twice).status().unwrap().success());
+    crate::support::Run::from(apply.wait_with_output().unwrap())
+        .exits(1)
+        .says("Stopped: 1 done, 0 failed, 2 skipped.");
+}
