@@ -83,7 +83,7 @@ fn a_record_whose_id_is_no_guid_is_explained_and_carries_no_new_access_by_mistak
     proxy
         .project(&with_groups("G: "))
         .run(&["plan", "--detailed-exitcode"])
-        .exits(0)
+        .exits(2)
         .says("its id is no GUID");
     let project = proxy.project(&with_groups("G: {roles: [a/A]}"));
     project
@@ -128,8 +128,8 @@ fn a_twin_that_cannot_be_deleted_is_explained_and_costs_the_other_nothing() {
         proxy
             .project(&with_groups("T: {}, G: {}"))
             .run(&["apply", "--yes"])
-            .exits(0)
-            .says("held back");
+            .exits(1)
+            .says("still held by 1 user: x|a");
         assert_eq!(items(&proxy.server.export()["groups"]).len(), 3);
     }
 }
@@ -277,7 +277,7 @@ fn random_untidy_tenants_converge_safely_or_are_refused_untouched() {
             assert_eq!(proxy.writes().len(), 0);
             continue;
         }
-        run.exits(0);
+        run.exits(if plan["not_revoked"] == json!([]) { 0 } else { 1 });
         assert_eq!(
             violation(&start, &proxy.log().states, &proxy.server.export(), &plan["gaps"]),
             None
