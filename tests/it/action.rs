@@ -26,6 +26,13 @@ fn live_takes_the_rules_options_unless_a_flag_gives_them() {
 }
 
 #[test]
+fn a_tenant_that_never_saved_options_has_none_on() {
+    let server = Server::empty();
+    let project = Project::empty().against(&server.address());
+    export(&project, &["--live"]).exits(0).says("const PERSIST = [];").says("persists nothing");
+}
+
+#[test]
 fn no_action_is_printed_when_the_options_cannot_be_read() {
     let server = Server::empty();
     let project = Project::empty().against(&server.address());
