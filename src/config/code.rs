@@ -83,6 +83,7 @@ codes! {
     Error InvalidCheck "invalid-check" "A check has none of the forms, or cannot fail";
     Error CheckFailed "check-failed" "A check does not hold";
     Warning CheckUnjudged "check-unjudged" "A check cannot be judged without the tenant";
+    Warning CheckWillFail "check-will-fail" "A check will fail once an entry expires";
     Warning CheckSkipped "check-skipped" "A check is not made in an environment that lacks one item of its lists";
     Warning Expired "expired" "An entry's `until` has passed";
     Warning NotEnforced "not-enforced" "A setting or a list cannot be enforced on Core";

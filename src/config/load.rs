@@ -4,9 +4,9 @@ use jiff::Timestamp;
 
 use super::declared::Declared;
 use super::diagnostic::AcrossEnvironments;
+use super::limits::{self, Budget, MOST_FILE_BYTES};
 use super::place::Document;
 use super::shape::{Environments, Reader, Table};
-use super::sources::MOST_BYTES;
 use super::syntax::Node;
 use super::{Code, Diagnostic, Diagnostics, Place, Sources, decode, rules, syntax};
 use crate::model::{BackendKind, Desired};
@@ -31,21 +31,39 @@ pub struct Loaded {
     check_places: Vec<Place>,
 }
 
+/// What is wrong with a check.
+#[derive(Clone, Copy, Debug)]
+pub enum CheckTrouble {
+    Fails,
+    /// It depends on members who are managed elsewhere.
+    Unjudged,
+    /// It holds now, but not once an entry has expired.
+    WillFail,
+}
+
 impl Loaded {
-    /// Points at a check that failed or, if not `judged`, at one that could not be judged.
+    /// Points at a check that does not simply hold.
     pub fn check_diagnostic(
         &self,
         check_index: usize,
-        judged: bool,
+        trouble: CheckTrouble,
         message: String,
         chains: Vec<String>,
     ) -> Diagnostic {
-        let (code, label, help) = if judged {
-            let help = "undo the change that breaks it, or edit the check if the rule has changed";
-            (Code::CheckFailed, "this check fails", help)
-        } else {
-            let help = "`rolecall plan` judges it with the tenant's members";
-            (Code::CheckUnjudged, "this check cannot be judged from the files", help)
+        let (code, label, help) = match trouble {
+            CheckTrouble::Fails => {
+                let help = "undo the change that breaks it, or edit the check if the rule has changed";
+                (Code::CheckFailed, "this check fails", help)
+            }
+            CheckTrouble::Unjudged => {
+                let help = "`rolecall plan` judges it with the tenant's members";
+                (Code::CheckUnjudged, "this check cannot be judged from the files", help)
+            }
+            CheckTrouble::WillFail => {
+                let help = "before then, extend an `until` or list someone else: \
+                            a failing check stops every other change";
+                (Code::CheckWillFail, "this check holds only until an entry expires", help)
+            }
         };
         let diagnostic = Diagnostic { notes: chains, ..Diagnostic::new(code, message).help(help) };
         match self.check_places.get(check_index) {
@@ -83,6 +101,12 @@ pub fn load_each(
         if selection.environment.is_some() || parsed.environments.names().len() == 0 {
             return run(selection);
         }
+        let findings = parsed.found.iter().count();
+        if let Err(fault) = limits::check_work(parsed.roots, parsed.environments.names().len(), findings) {
+            let mut found = parsed.found.clone();
+            found.push(fault);
+            return found;
+        }
         let mut all = AcrossEnvironments::default();
         for name in parsed.environments.names() {
             all.add(name, &run(&Selection { environment: Some(name.into()), ..selection.clone() }));
@@ -93,6 +117,7 @@ pub fn load_each(
 
 /// What is the same whichever environment is chosen.
 pub(super) struct Parsed<'a> {
+    roots: &'a [Node<'a>],
     files: Vec<Table<'a>>,
     environments: Environments<'a>,
     /// Whether every file could be read.
@@ -109,7 +134,7 @@ pub(super) fn with_parsed<T>(sources: &Sources, work: impl FnOnce(&Parsed<'_>) -
     let files = reader.files(&roots);
     let environments = reader.environments(&files);
     let is_complete = files.len() == sources.files.len();
-    work(&Parsed { files, environments, is_complete, found })
+    work(&Parsed { roots: &roots, files, environments, is_complete, found })
 }
 
 impl<'a> Parsed<'a> {
@@ -126,6 +151,10 @@ impl<'a> Parsed<'a> {
         let Some(declared) = declared else {
             return Err(found);
         };
+        if let Err(fault) = limits::check_declared(&declared) {
+            found.push(fault);
+            return Err(found);
+        }
         let (desired, check_places) = rules::resolve(&declared, selection, &mut found);
         if found.has_errors() {
             return Err(found);
@@ -138,13 +167,18 @@ fn documents(sources: &Sources, found: &mut Diagnostics) -> Vec<Document> {
     if sources.files.is_empty() {
         found.push(Diagnostic::new(Code::NoFiles, "there is no desired-state file"));
     }
+    let bytes = sources.files.iter().map(|(_, bytes)| bytes.len()).sum();
+    if let Err(fault) = limits::check_files(sources.files.len(), bytes) {
+        found.push(fault);
+        return Vec::new();
+    }
     let documents = sources.files.iter().map(|(name, bytes)| document(name, bytes));
     documents.filter_map(|document| document.map_err(|fault| found.push(fault)).ok()).collect()
 }
 
 fn document(name: &str, bytes: &[u8]) -> Result<Document, Diagnostic> {
-    if bytes.len() > MOST_BYTES {
-        let message = format!("the file is larger than {} MiB", MOST_BYTES >> 20);
+    if bytes.len() > MOST_FILE_BYTES {
+        let message = format!("the file is larger than {} MiB", MOST_FILE_BYTES >> 20);
         return Err(Diagnostic::new(Code::TooLarge, message)
             .at(Place::unseen(name, 1, 1), "")
             .help("if it is the right file, divide it into several in a folder"));
@@ -158,6 +192,15 @@ fn document(name: &str, bytes: &[u8]) -> Result<Document, Diagnostic> {
 }
 
 fn roots<'a>(documents: &'a [Document], found: &mut Diagnostics) -> Vec<Node<'a>> {
-    let parse = |document| syntax::parse(document, found).map_err(|fault| found.push(fault)).ok();
-    documents.iter().filter_map(parse).collect()
+    let (mut roots, mut budget) = (Vec::new(), Budget::default());
+    for document in documents {
+        match syntax::parse(document, &mut budget, found) {
+            Ok(root) => roots.push(root),
+            Err(fault) => found.push(fault),
+        }
+        if budget.is_spent() {
+            break;
+        }
+    }
+    roots
 }

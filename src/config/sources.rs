@@ -6,12 +6,11 @@ use std::io::{self, Read};
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 use super::diagnostic::quoted;
+use super::limits::{self, MOST_FILE_BYTES};
 use super::{Code, Diagnostic, Diagnostics, Place};
 
 /// Where the desired state is looked for without `-f`. The last is a folder.
 const DEFAULT_PATHS: [&str; 4] = ["rolecall.yaml", "rolecall.yml", "rolecall.toml", "rolecall"];
-
-pub(super) const MOST_BYTES: usize = 16 << 20;
 
 /// The names and bytes of the files, in the order of their names.
 #[derive(Clone, Debug)]
@@ -95,6 +94,7 @@ pub fn read(path: &Path) -> Result<Sources, Diagnostics> {
         seen: HashSet::from([root.clone()]),
         root,
         files: Vec::new(),
+        bytes: 0,
     };
     let mut problems = Diagnostics::default();
     while let Some(folder) = walk.pending.pop() {
@@ -102,6 +102,7 @@ pub fn read(path: &Path) -> Result<Sources, Diagnostics> {
             if let Err(problem) = walk.visit(&folder, &name) {
                 problems.push(problem);
             }
+            limits::check_files(walk.files.len(), walk.bytes)?;
         }
     }
     if walk.files.is_empty() && !problems.has_errors() {
@@ -117,6 +118,7 @@ struct Walk {
     /// Resolved folders, so that a link cannot make the walk go round.
     seen: HashSet<PathBuf>,
     files: Vec<(String, Vec<u8>)>,
+    bytes: usize,
 }
 
 impl Walk {
@@ -127,7 +129,9 @@ impl Walk {
         }
         let target = confine(&path, &self.root, "the folder")?;
         if target.is_file() {
-            self.files.push(read_file(&path)?);
+            let (name, bytes) = read_file(&path)?;
+            self.bytes += bytes.len();
+            self.files.push((name, bytes));
         } else if !target.is_dir() {
             return Err(unreadable(&path, &io::Error::other("it is not a regular file")));
         } else if self.seen.insert(target) {
@@ -169,7 +173,7 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 fn read_file(path: &Path) -> Result<(String, Vec<u8>), Diagnostic> {
     let mut bytes = Vec::new();
     fs::File::open(path)
-        .and_then(|file| file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(MOST_FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
         .map_err(|error| unreadable(path, &error))?;
     Ok((shown(path), bytes))
 }

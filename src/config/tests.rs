@@ -1,5 +1,8 @@
 //! What files mean. What is wrong with them is tested through the binary.
 
+mod mangled;
+mod every_key;
+
 use super::*;
 use crate::model::{Desired, MaxRemovals, UserId};
 
@@ -115,32 +118,6 @@ fn declared_environments_must_be_chosen_from() {
     let fault = found.iter().next().unwrap();
     assert_eq!(fault.code, Code::EnvironmentNeeded);
     assert!(fault.help.as_ref().unwrap().contains("`staging`, `production`"));
-}
-
-#[test]
-fn damaged_files_never_panic() {
-    let mut random = fastrand::Rng::with_seed(1);
-    let noise =
-        ["", "é", "\n", "\t", ":", "[", "{", "'", "\"", "*a", "&a ", "<<", "${", "- ", "=", "!"];
-    for (name, whole) in
-        [("a.yaml", COMPANY), ("a.toml", include_str!("../../examples/company.toml"))]
-    {
-        let mut refused = 0;
-        for _ in 0..200 {
-            let mut text = whole.to_owned();
-            let start = random.usize(..text.len() - 8);
-            text.replace_range(
-                start..start + random.usize(..8),
-                noise[random.usize(..noise.len())],
-            );
-            if let Err(found) = try_load(name, text.as_bytes(), &Selection::default()) {
-                let shown = crate::render::diagnostics::text(&found, 3, Some(80));
-                assert!(shown.contains(name), "{shown}");
-                refused += 1;
-            }
-        }
-        assert!(refused > 50, "{name}: {refused}");
-    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //!
 //! Saved plans and receipts hold this value, so its serde form is a stored format.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use schemars::JsonSchema;
@@ -54,6 +54,16 @@ impl Desired {
     /// The time by which entries expire: the one that was set, or else the present.
     pub fn time(&self) -> Timestamp {
         self.at.unwrap_or_else(Timestamp::now)
+    }
+
+    /// Each later time at which an entry expires, in order.
+    pub fn coming_expiries(&self) -> Vec<Timestamp> {
+        let now = self.time();
+        let of_groups = self.groups.iter().map(DesiredGroup::user_list);
+        let lists = of_groups.chain(self.all_roles().map(|role| role.users));
+        let ends = lists.flat_map(|list| list.membership.terms.values()).filter_map(|it| it.until);
+        let ends: BTreeSet<_> = ends.map(|until| until.end()).filter(|&end| end > now).collect();
+        ends.into_iter().collect()
     }
 
     /// The roles of every application, then the tenant-wide ones.

@@ -9,6 +9,7 @@ mod diff;
 mod doctor;
 mod edit;
 mod export;
+mod export_core_keys;
 mod faults;
 mod guards;
 mod import;

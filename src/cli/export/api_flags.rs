@@ -1,14 +1,19 @@
-//! `--api ALIAS=IDENTIFIER`, matched to the tenant's applications.
+//! `--api ALIAS=IDENTIFIER`, and the files' `api`, matched to the tenant's applications.
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cli::source::Source;
 use crate::cli::{Failure, output};
 use crate::export::rbac::{self, Identifiers};
-use crate::model::{ApplicationId, ApplicationType};
+use crate::model::{ApplicationId, ApplicationType, BackendKind, Kind};
 
-/// An identifier for exactly the applications that have roles or permissions.
+/// An identifier for exactly the applications that have roles or permissions. A flag wins over the
+/// files.
 pub fn resolve(flags: &[String], source: &Source) -> Result<Identifiers, Failure> {
-    let needed = rbac::applications(&source.state);
-    if needed.is_empty() {
+    let is_core = source.desired.backend == BackendKind::Core;
+    let mut needed = rbac::applications(&source.state);
+    needed.retain(|id| !(is_core && id.is_auth0s_own()));
+    if needed.is_empty() && source.state.records.values().all(|it| it.kind != Kind::Role || it.application.is_some()) {
         return Err(Failure::new("there are no roles or permissions to export"));
     }
     let mut identifiers = Identifiers::new();
@@ -24,6 +29,17 @@ pub fn resolve(flags: &[String], source: &Source) -> Result<Identifiers, Failure
         {
             let message = format!("{alias} is given two APIs, {other} and {identifier}");
             return Err(Failure::new(message).help("pass one --api for each application"));
+        }
+    }
+    let applications = source.desired.applications.iter();
+    let declared: FxHashMap<_, _> = applications.map(|it| (&it.id, it.api.as_deref())).collect();
+    for &id in &needed {
+        // On Core, an application's id is its identifier already.
+        let api = if is_core { Some(id.as_str()) } else { declared.get(id).copied().flatten() };
+        if let Some(api) = api.filter(|_| !identifiers.contains_key(id)) {
+            let alias = source.labels.application(id);
+            check(api).map_err(|fault| Failure::new(format!("the `api` of {alias}: {fault}")))?;
+            identifiers.insert(id.clone(), api.to_owned());
         }
     }
     let mut missing: Vec<_> =
@@ -63,7 +79,7 @@ const PLACEHOLDER: &str = "IDENTIFIER";
 
 fn ask_for(missing: &[&ApplicationId], source: &Source) -> Failure {
     let records = source.state.records.values();
-    let apis: rustc_hash::FxHashSet<_> = records
+    let apis: FxHashSet<_> = records
         .filter(|record| record.application_type == ApplicationType::ResourceServer)
         .filter_map(|record| record.application.as_ref())
         .collect();
@@ -77,7 +93,7 @@ fn ask_for(missing: &[&ApplicationId], source: &Source) -> Failure {
     let flags: Vec<String> = missing.iter().map(flag).collect();
     let message =
         format!("Core keeps permissions on an API, and none is given for {}", aliases.join(", "));
-    Failure::new(message).help(format!("pass {}", flags.join(" ")))
+    Failure::new(message).help(format!("give each an `api` in the files, or pass {}", flags.join(" ")))
 }
 
 fn shell_word(text: &str) -> String {

@@ -17,13 +17,14 @@ use crate::text::{count, shortened};
 What cannot carry over is listed on standard error.
 
 Examples:
+  rolecall export deploy-cli > tenant.yaml      With each `api` in the files
   rolecall export deploy-cli --api billing=https://billing.example > tenant.yaml
   rolecall export deploy-cli --live --assignments roles.csv \\
       --api billing=https://billing.example \\
       --api timesheets=https://timesheets.example > tenant.yaml")]
 pub struct Args {
-    /// The API that takes over an application's permissions; one for each application, named by
-    /// its alias or id
+    /// The API that takes over an application's permissions; one for each application that has no
+    /// `api` in the files, named by its alias or id
     #[arg(long = "api", value_name = "ALIAS=IDENTIFIER", num_args = 1..)]
     apis: Vec<String>,
 
@@ -44,7 +45,7 @@ pub async fn run(args: Args) -> Outcome {
     }
     let source = args.source.read().await?;
     let identifiers = api_flags::resolve(&args.apis, &source)?;
-    let rbac = Rbac::of(&source.state, &source.labels, &identifiers);
+    let rbac = Rbac::of(&source.state, &source.desired, &source.labels, &identifiers);
     if let Some(path) = &args.assignments {
         let written = rbac.assignments().csv().and_then(|csv| write_atomically(path, &csv));
         written.map_err(|error| Failure::file("write", path, &error))?;
@@ -54,7 +55,7 @@ pub async fn run(args: Args) -> Outcome {
     if !source.is_live && source.desired.settings.ignore != Patterns::default() {
         output::warning("the records that the files ignore are left out; --live includes them");
     }
-    for caveat in rbac::caveats(&rbac, &source.state, &source.labels, &source.unmanaged) {
+    for caveat in rbac::caveats(&rbac, &source.state, &source.desired, &source.labels, &source.unmanaged) {
         output::warning(&caveat);
     }
     report_assignments(rbac.assignments(), args.assignments.as_deref());

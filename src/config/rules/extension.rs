@@ -11,7 +11,7 @@ pub fn check(declared: &Declared<'_>, found: &mut Diagnostics) {
         found.push(
             Diagnostic::new(Code::CoreOnly, "the extension has no tenant-wide roles")
                 .at(role.record.name.span, "this role belongs to no application")
-                .help("declare each under an application, or set `backend: core` in `settings`"),
+                .help("declare each under an application; for Core, pass --backend core or set `backend: core` in `settings`"),
         );
     }
     for application in &declared.applications {

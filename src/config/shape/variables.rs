@@ -6,10 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Reader;
 use super::values::Field;
 use crate::config::diagnostic::quoted;
+use crate::config::limits::MOST_SUBSTITUTED_BYTES;
 use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Selection};
 
-const MOST_SUBSTITUTED_BYTES: usize = 64 << 20;
 
 /// The advice for someone who wants a list to differ between environments.
 pub const NO_LISTS: &str = "a variable holds one value, never a list. Write the list in place, and \

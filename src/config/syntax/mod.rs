@@ -8,12 +8,10 @@ use std::borrow::Cow;
 use std::fmt;
 use std::rc::Rc;
 
+use super::limits::{Budget, MOST_DEPTH};
 use super::place::{Document, Span};
 use super::{Code, Diagnostic, Diagnostics};
 use crate::text::is_invisible;
-
-/// The format needs eight levels. Trees are dropped recursively, so there has to be a limit.
-const MOST_DEPTH: usize = 32;
 
 #[derive(Clone)]
 pub struct Node<'a> {
@@ -70,7 +68,7 @@ impl Node<'_> {
 }
 
 /// Faults that leave the tree usable go to `found`; any other is returned.
-pub fn parse<'a>(document: &'a Document, found: &mut Diagnostics) -> Result<Node<'a>, Diagnostic> {
+pub fn parse<'a>(document: &'a Document, budget: &mut Budget, found: &mut Diagnostics) -> Result<Node<'a>, Diagnostic> {
     if let Some(marker) = conflict_marker(document) {
         return Err(Diagnostic::new(
             Code::MergeConflict,
@@ -80,9 +78,9 @@ pub fn parse<'a>(document: &'a Document, found: &mut Diagnostics) -> Result<Node
         .help("choose what to keep, then delete the lines with <<<<<<<, ======= and >>>>>>>"));
     }
     let root = if document.name.to_ascii_lowercase().ends_with(".toml") {
-        toml::parse(document)
+        toml::parse(document, budget)
     } else {
-        yaml::parse(document, found)
+        yaml::parse(document, budget, found)
     };
     root.map_err(|fault| blame_pasting(document, fault))?.ok_or_else(|| {
         Diagnostic::new(Code::EmptyFile, "the file is empty")

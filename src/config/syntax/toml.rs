@@ -6,12 +6,18 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Entry, MOST_DEPTH, Node, Text, Value, too_deep};
+use super::{Entry, Node, Text, Value, too_deep};
 use crate::config::diagnostic::quoted;
+use crate::config::limits::{Budget, MOST_DEPTH};
 use crate::config::place::Document;
 use crate::config::{Code, Diagnostic};
 
-pub fn parse(document: &Document) -> Result<Option<Node<'_>>, Diagnostic> {
+pub fn parse<'a>(document: &'a Document, budget: &mut Budget) -> Result<Option<Node<'a>>, Diagnostic> {
+    // The parser builds all of its tree at once, so the values are counted first, by the marks
+    // that come before them.
+    for (at, _) in document.text.match_indices([',', '=', '.', '[', '{']) {
+        budget.spend_values(1, document.span(at..at + 1))?;
+    }
     let root = DeTable::parse(&document.text).map_err(|error| explain(document, &error))?;
     if root.get_ref().is_empty() {
         return Ok(None);

@@ -7,21 +7,19 @@ use rustc_hash::FxHashMap;
 use serde_saphyr::granit_parser::{self as parser, Event, Parser, ScalarStyle, Tag};
 
 use super::yaml_errors::explain;
-use super::{Entry, MOST_DEPTH, Node, Text, Value, too_deep};
+use super::{Entry, Node, Text, Value, too_deep};
 use crate::config::diagnostic::quoted;
+use crate::config::limits::{Budget, MOST_DEPTH, VALUE_WEIGHT};
 use crate::config::place::{Document, Span};
 use crate::config::{Code, Diagnostic, Diagnostics};
 
-/// What aliases may add to a file, in bytes of text plus `NODE_WEIGHT` a node: 2 million nodes.
-const MOST_ALIASED: usize = 64 << 20;
-const NODE_WEIGHT: usize = 32;
-
 pub fn parse<'a>(
     document: &'a Document,
+    budget: &mut Budget,
     found: &mut Diagnostics,
 ) -> Result<Option<Node<'a>>, Diagnostic> {
     let mut builder =
-        Builder { open: Vec::new(), anchors: FxHashMap::default(), aliased: 0, root: None, found };
+        Builder { open: Vec::new(), anchors: FxHashMap::default(), budget, root: None, found };
     let options = parser::options! { emit_comments: false };
     for event in Parser::new_from_str_with_options(&document.text, options) {
         let (event, span) = event.map_err(|error| {
@@ -37,7 +35,7 @@ pub fn parse<'a>(
                 // The parser spells a missing value as `~`.
                 let is_missing = is_plain && value == "~" && document.text.get(range) != Some("~");
                 let text = if is_missing { Cow::Borrowed("") } else { value };
-                let size = Size { weight: NODE_WEIGHT + text.len(), depth: 0 };
+                let size = Size { weight: VALUE_WEIGHT + text.len(), depth: 0 };
                 builder.add(
                     Node { span, value: Value::Scalar { text, quoted } },
                     size,
@@ -73,7 +71,7 @@ struct Open<'a> {
 struct Builder<'a, 'f> {
     open: Vec<Open<'a>>,
     anchors: FxHashMap<usize, (Node<'a>, Size)>,
-    aliased: usize,
+    budget: &'f mut Budget,
     root: Option<Node<'a>>,
     found: &'f mut Diagnostics,
 }
@@ -83,7 +81,7 @@ impl<'a> Builder<'a, '_> {
         if self.open.len() >= MOST_DEPTH {
             return Err(too_deep(span));
         }
-        let size = Size { weight: NODE_WEIGHT, depth: 1 };
+        let size = Size { weight: VALUE_WEIGHT, depth: 1 };
         self.open.push(Open { span, anchor, children: Vec::new(), size });
         Ok(())
     }
@@ -104,12 +102,7 @@ impl<'a> Builder<'a, '_> {
             return Err(Diagnostic::new(Code::Syntax, "an alias is used inside its own anchor")
                 .at(span, "this would repeat for ever"));
         };
-        self.aliased += size.weight;
-        if self.aliased > MOST_ALIASED {
-            return Err(Diagnostic::new(Code::TooLarge, "aliases expand the file too far")
-                .at(span, "this alias passes the limit of 2 million values or 64 MiB")
-                .help("to give many groups the same members, nest one group in them"));
-        }
+        self.budget.spend_alias(size.weight, span)?;
         if self.open.len() + size.depth > MOST_DEPTH {
             return Err(too_deep(span));
         }
@@ -117,6 +110,7 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn add(&mut self, node: Node<'a>, size: Size, anchor: usize) -> Result<(), Diagnostic> {
+        self.budget.spend_values(1, node.span)?;
         if anchor != 0 {
             self.anchors.insert(anchor, (node.clone(), size));
         }

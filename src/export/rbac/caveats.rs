@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Rbac;
 use super::tenant_yaml::KEYWORD_MARKS;
-use crate::model::{ApplicationId, Key, Kind, Labels, List, Record, State};
+use crate::model::{ApplicationId, Desired, Effective, Key, Kind, Labels, List, Record, State};
 use crate::text::shortened;
 
 const MOST_ROLES: usize = 1000;
@@ -13,9 +13,10 @@ const MOST_ROLES_PER_USER: usize = 50;
 const MOST_NAMED: usize = 10;
 
 /// One sentence for each kind of trouble that the tenant has, with the first few cases of it.
-pub fn caveats(rbac: &Rbac, state: &State, labels: &Labels, unmanaged: &[Key]) -> Vec<String> {
+pub fn caveats(rbac: &Rbac, state: &State, desired: &Desired, labels: &Labels, unmanaged: &[Key]) -> Vec<String> {
     let mut caveats = Caveats { rbac, state, labels, sentences: Vec::new() };
     caveats.left_behind(unmanaged);
+    caveats.unenforced(desired);
     caveats.changed();
     caveats.over_limits();
     caveats.of_deploy_cli();
@@ -67,11 +68,36 @@ impl Caveats<'_> {
         );
     }
 
+    /// The assignments only add, and only once.
+    fn unenforced(&mut self, desired: &Desired) {
+        let (labels, time) = (self.labels, desired.time());
+        let groups = desired.groups.iter().map(|group| (group.name.clone(), group.user_list()));
+        let roles = desired.all_roles().map(|role| (labels.role(&role.reference()), role.users));
+        let (mut timed, mut excluded) = (Vec::new(), Vec::new());
+        for (owner, list) in groups.chain(roles) {
+            for (user, terms) in &list.membership.terms {
+                let until = terms.until.filter(|until| !until.has_passed(time));
+                timed.extend(until.map(|it| format!("{} in {owner} until {it}", labels.user(user))));
+            }
+            if let Effective::Partial { excluded: users, .. } = list.at(time) {
+                excluded.extend(users.iter().map(|user| format!("{} from {owner}", labels.user(user))));
+            }
+        }
+        self.add(
+            "an assignment in Core does not expire, so these must be taken away by hand when they end",
+            timed.into_iter(),
+        );
+        self.add(
+            "the assignments take no role away, so they do not enforce these exclusions",
+            excluded.into_iter(),
+        );
+    }
+
     fn changed(&mut self) {
         let Self { rbac, labels, .. } = *self;
-        let renamed = rbac.roles.iter().filter(|role| role.name != role.origin.name);
+        let renamed = rbac.roles.iter().filter(|role| role.name != role.wanted_name);
         self.add(
-            "Core's roles are tenant-wide and need names of their own, so these are prefixed",
+            "Core's roles are tenant-wide and need names of their own, so these are prefixed (`core_name` chooses another)",
             renamed.map(|role| role.name.clone()),
         );
         let aliases = |ids: &[&ApplicationId]| {

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{ApplicationId, Kind, Labels, List, Record, State};
+use crate::model::{ApplicationId, Desired, Kind, Labels, List, Record, State};
 
 pub use assignments::Assignments;
 pub use caveats::caveats;
@@ -36,9 +36,13 @@ struct Api<'a> {
 struct Role<'a> {
     /// Unique in the tenant.
     name: String,
+    /// Its `core_name`, or else its own name. It differs from `name` only if that was not free.
+    wanted_name: &'a str,
     origin: &'a Record,
-    identifier: &'a str,
-    scopes: BTreeSet<&'a str>,
+    /// Absent for a tenant-wide role.
+    identifier: Option<&'a str>,
+    /// Each with the identifier of its API.
+    scopes: BTreeSet<(&'a str, &'a str)>,
 }
 
 /// The applications that have a role or a permission, and so need an API.
@@ -48,22 +52,25 @@ pub fn applications(state: &State) -> BTreeSet<&ApplicationId> {
 }
 
 impl<'a> Rbac<'a> {
-    /// Covers the applications in `identifiers`.
-    pub fn of(state: &'a State, labels: &Labels, identifiers: &'a Identifiers) -> Self {
-        let identifier = |record: &Record| identifiers.get(record.application.as_ref()?);
-        let mut records: Vec<(&Record, &str)> =
-            state.records.values().filter_map(|it| Some((it, identifier(it)?.as_str()))).collect();
-        records.sort_by_key(|(record, _)| record.rank());
-        let (permissions, roles) =
-            records.split_at(records.partition_point(|(it, _)| it.kind == Kind::Permission));
+    /// Covers the applications in `identifiers`, and the tenant-wide roles. `desired` supplies each
+    /// `core_name`.
+    pub fn of(state: &'a State, desired: &'a Desired, labels: &Labels, identifiers: &'a Identifiers) -> Self {
+        let identifier = |record: &Record| identifiers.get(record.application.as_ref()?).map(String::as_str);
+        let is_tenant_wide = |record: &Record| record.kind == Kind::Role && record.application.is_none();
+        let records = state.records.values().filter(|it| identifier(it).is_some() || is_tenant_wide(it));
+        let mut records: Vec<&Record> = records.collect();
+        records.sort_by_key(|record| record.rank());
+        let (permissions, origins) =
+            records.split_at(records.partition_point(|it| it.kind == Kind::Permission));
 
-        let origins: Vec<&Record> = roles.iter().map(|&(record, _)| record).collect();
-        let named = roles.iter().zip(names::of_roles(&origins, labels));
+        let wishes = names::wishes(origins, desired);
+        let named = wishes.iter().zip(names::of_roles(&wishes, labels));
         let roles: Vec<Role> = named
-            .map(|(&(origin, identifier), name)| Role {
+            .map(|(wish, name)| Role {
                 name,
-                origin,
-                identifier,
+                wanted_name: wish.name,
+                origin: wish.role,
+                identifier: identifier(wish.role),
                 scopes: BTreeSet::new(),
             })
             .collect();
@@ -73,10 +80,10 @@ impl<'a> Rbac<'a> {
             roles,
             unfit: BTreeSet::new(),
         };
-        for &(permission, identifier) in permissions {
+        for (permission, identifier) in permissions.iter().filter_map(|&it| Some((it, identifier(it)?))) {
             rbac.add_scope(identifier, permission, labels);
         }
-        rbac.add_grants(state, labels);
+        rbac.add_grants(state, labels, identifiers);
         rbac
     }
 
@@ -85,7 +92,8 @@ impl<'a> Rbac<'a> {
     }
 
     /// A permission reaches the tokens of its role's application, even if it belongs to another.
-    fn add_grants(&mut self, state: &'a State, labels: &Labels) {
+    /// A tenant-wide role has none, so there the permission's own counts.
+    fn add_grants(&mut self, state: &'a State, labels: &Labels, identifiers: &'a Identifiers) {
         let places = self.roles.iter().enumerate().map(|(at, role)| (&role.origin.id, at));
         let places: FxHashMap<_, usize> = places.collect();
         let links = state.links.keys().filter(|link| link.list == List::Permissions);
@@ -94,8 +102,11 @@ impl<'a> Rbac<'a> {
             .collect();
         grants.sort_by_key(|(_, permission)| permission.rank());
         for (at, permission) in grants {
-            if self.add_scope(self.roles[at].identifier, permission, labels) {
-                self.roles[at].scopes.insert(&permission.name);
+            let own = || Some(identifiers.get(permission.application.as_ref()?)?.as_str());
+            if let Some(identifier) = self.roles[at].identifier.or_else(own)
+                && self.add_scope(identifier, permission, labels)
+            {
+                self.roles[at].scopes.insert((identifier, &permission.name));
             }
         }
     }

@@ -30,8 +30,8 @@ fn api(identifier: &str, api: &Api) -> Vec<String> {
 }
 
 fn role(role: &Role) -> Vec<String> {
-    let permissions = role.scopes.iter().map(|scope| {
-        vec![field("permission_name", scope), field("resource_server_identifier", role.identifier)]
+    let permissions = role.scopes.iter().map(|(identifier, scope)| {
+        vec![field("permission_name", scope), field("resource_server_identifier", identifier)]
     });
     vec![
         field("name", &role.name),

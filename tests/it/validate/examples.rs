@@ -47,7 +47,7 @@ fn the_published_schema_is_fresh() {
 fn the_schema_accepts_every_example_and_refuses_what_the_loader_refuses() {
     let schema = serde_json::from_str(&read("schema/rolecall.schema.json")).unwrap();
     let schema = jsonschema::validator_for(&schema).unwrap();
-    let mut pending = vec![repository("examples"), repository("tests/fixtures/desired-v1.yaml")];
+    let mut pending = vec![repository("examples"), repository("tests/fixtures/desired-v1.yaml"), repository("tests/fixtures/every-key.yaml")];
     let mut accepted = 0;
     while let Some(path) = pending.pop() {
         let text = || fs::read_to_string(&path).unwrap();
@@ -71,6 +71,11 @@ fn the_schema_accepts_every_example_and_refuses_what_the_loader_refuses() {
         json!({"version": 1, "groups": {"A": {"member": []}}}),
         json!({"version": 1, "groups": {"A": {"members": null}}}),
         json!({"version": 1, "groups": {"A": {"description": "x".repeat(501)}}}),
+        json!({"version": 1, "groups": {"A": {"members": {}}}}),
+        json!({"version": 1, "groups": {"A": {"members": [{"until": "2027-01-31"}]}}}),
+        json!({"version": 1, "groups": {"A": {"members": [{"user": "a|1", "until": "soon"}]}}}),
+        json!({"version": 1, "groups": {"A": {"members": [{"user": "a|1", "until": null}]}}}),
+        json!({"version": 1, "settings": {"backend": "rbac"}}),
         json!({"version": 1, "settings": {"max_removals": "many"}}),
         json!({"version": 1, "applications": {"a": {"type": "api"}}}),
         json!({"version": 1, "checks": [{"name": "A", "permission": "a/b"}]}),

@@ -5,7 +5,7 @@ use crate::support::Project;
 
 /// `marked` has a `‸` at each place that a label must point at.
 #[track_caller]
-fn expect(name: &str, code: &str, marked: &str) {
+pub fn expect(name: &str, code: &str, marked: &str) {
     let project = Project::empty();
     project.write(name, marked.replace('‸', ""));
     let mut places = Vec::new();
@@ -24,7 +24,7 @@ fn expect(name: &str, code: &str, marked: &str) {
 }
 
 #[track_caller]
-fn expect_each(cases: &[(&str, &str)]) {
+pub fn expect_each(cases: &[(&str, &str)]) {
     for (code, body) in cases {
         expect("rolecall.yaml", code, &format!("version: 1\n{body}\n"));
     }

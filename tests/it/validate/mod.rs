@@ -1,9 +1,13 @@
 //! `rolecall validate` and `rolecall schema`.
 
+mod core;
 mod examples;
 mod faults;
 mod files;
 mod formats;
+mod limits;
+mod memberships;
+mod typos;
 
 use crate::support::Project;
 
