@@ -91,7 +91,11 @@ fn judge(loaded: &Loaded) -> Result<(Diagnostics, usize), PlanError> {
 }
 
 /// Judges the `passing` checks again at the next expiries and at the last.
-fn warn_of_later_failures(loaded: &Loaded, mut passing: Vec<usize>, found: &mut Diagnostics) -> Result<(), PlanError> {
+fn warn_of_later_failures(
+    loaded: &Loaded,
+    mut passing: Vec<usize>,
+    found: &mut Diagnostics,
+) -> Result<(), PlanError> {
     let mut times = loaded.desired.coming_expiries();
     if times.len() > MOST_EXPIRIES_JUDGED {
         times.drain(MOST_EXPIRIES_JUDGED - 1..times.len() - 1);

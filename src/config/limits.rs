@@ -87,18 +87,27 @@ impl Budget {
 pub fn check_declared(declared: &Declared<'_>) -> Result<(), Diagnostic> {
     let records = declared.records().map(|(.., record)| record.name.span);
     at_most(MOST_RECORDS, "permissions, roles and groups", records)?;
-    at_most(MOST_APPLICATIONS, "applications", declared.applications.iter().map(|it| it.alias.span))?;
+    at_most(
+        MOST_APPLICATIONS,
+        "applications",
+        declared.applications.iter().map(|it| it.alias.span),
+    )?;
     at_most(MOST_CHECKS, "checks", declared.checks.iter().map(|check| check.name.span))?;
     let settings = declared.settings.iter();
     let patterns = settings.flat_map(|settings| [&settings.protect, &settings.ignore]);
-    let patterns = patterns.flat_map(|it| [&it.groups, &it.roles, &it.permissions, &it.applications]);
+    let patterns =
+        patterns.flat_map(|it| [&it.groups, &it.roles, &it.permissions, &it.applications]);
     let patterns = patterns.flatten();
     at_most(MOST_PATTERNS, "patterns", patterns.clone().map(|pattern| pattern.span))?;
     let bytes = patterns.flat_map(|pattern| std::iter::repeat_n(pattern.span, pattern.value.len()));
     at_most(MOST_PATTERN_BYTES, "bytes of patterns", bytes)
 }
 
-fn at_most<'a>(most: usize, things: &str, mut spans: impl Iterator<Item = Span<'a>>) -> Result<(), Diagnostic> {
+fn at_most<'a>(
+    most: usize,
+    things: &str,
+    mut spans: impl Iterator<Item = Span<'a>>,
+) -> Result<(), Diagnostic> {
     let Some(span) = spans.nth(most) else { return Ok(()) };
     Err(Diagnostic::new(Code::TooLarge, format!("the files declare more than {most} {things}"))
         .at(span, "this passes the limit"))
@@ -106,9 +115,14 @@ fn at_most<'a>(most: usize, things: &str, mut spans: impl Iterator<Item = Span<'
 
 /// Refuses to load the files once for each of `environments`, if that would take long. `findings`
 /// counts the diagnostics that all of them share.
-pub fn check_work(roots: &[Node<'_>], environments: usize, findings: usize) -> Result<(), Diagnostic> {
+pub fn check_work(
+    roots: &[Node<'_>],
+    environments: usize,
+    findings: usize,
+) -> Result<(), Diagnostic> {
     let sections = || roots.iter().flat_map(entries);
-    let declared = sections().filter(|it| it.key.value == "environments").flat_map(|it| entries(&it.node));
+    let declared =
+        sections().filter(|it| it.key.value == "environments").flat_map(|it| entries(&it.node));
     let variables = declared.flat_map(|it| entries(&it.node)).flat_map(|it| entries(&it.node));
     let longest_variable = variables.map(|it| weight(&it.node, 0)).max().unwrap_or_default();
     let cost = |section: &Entry<'_>| {
@@ -125,7 +139,9 @@ pub fn check_work(roots: &[Node<'_>], environments: usize, findings: usize) -> R
     if environments <= 5 || each.saturating_mul(environments) <= MOST_VALUES_LOADED {
         return Ok(());
     }
-    let message = format!("{environments} environments are too many to load in one run, for files of this size");
+    let message = format!(
+        "{environments} environments are too many to load in one run, for files of this size"
+    );
     Err(Diagnostic::new(Code::TooLarge, message).help("choose one at a time with --env"))
 }
 

@@ -2,7 +2,6 @@
 
 use jiff::Timestamp;
 
-use super::declared::Declared;
 use super::diagnostic::AcrossEnvironments;
 use super::limits::{self, Budget, MOST_FILE_BYTES};
 use super::place::Document;
@@ -52,7 +51,8 @@ impl Loaded {
     ) -> Diagnostic {
         let (code, label, help) = match trouble {
             CheckTrouble::Fails => {
-                let help = "undo the change that breaks it, or edit the check if the rule has changed";
+                let help =
+                    "undo the change that breaks it, or edit the check if the rule has changed";
                 (Code::CheckFailed, "this check fails", help)
             }
             CheckTrouble::Unjudged => {
@@ -102,7 +102,9 @@ pub fn load_each(
             return run(selection);
         }
         let findings = parsed.found.iter().count();
-        if let Err(fault) = limits::check_work(parsed.roots, parsed.environments.names().len(), findings) {
+        if let Err(fault) =
+            limits::check_work(parsed.roots, parsed.environments.names().len(), findings)
+        {
             let mut found = parsed.found.clone();
             found.push(fault);
             return found;
@@ -116,7 +118,7 @@ pub fn load_each(
 }
 
 /// What is the same whichever environment is chosen.
-pub(super) struct Parsed<'a> {
+struct Parsed<'a> {
     roots: &'a [Node<'a>],
     files: Vec<Table<'a>>,
     environments: Environments<'a>,
@@ -126,7 +128,7 @@ pub(super) struct Parsed<'a> {
 }
 
 /// The trees borrow from the decoded files, so both live only as long as this call.
-pub(super) fn with_parsed<T>(sources: &Sources, work: impl FnOnce(&Parsed<'_>) -> T) -> T {
+fn with_parsed<T>(sources: &Sources, work: impl FnOnce(&Parsed<'_>) -> T) -> T {
     let mut found = Diagnostics::default();
     let documents = documents(sources, &mut found);
     let roots = roots(&documents, &mut found);
@@ -137,13 +139,8 @@ pub(super) fn with_parsed<T>(sources: &Sources, work: impl FnOnce(&Parsed<'_>) -
     work(&Parsed { roots: &roots, files, environments, is_complete, found })
 }
 
-impl<'a> Parsed<'a> {
+impl Parsed<'_> {
     fn load(&self, selection: &Selection) -> Result<Loaded, Diagnostics> {
-        self.resolve(selection).map(|(loaded, _)| loaded)
-    }
-
-    /// The desired state, and the declarations that it was made from.
-    pub fn resolve(&self, selection: &Selection) -> Result<(Loaded, Declared<'a>), Diagnostics> {
         let mut found = self.found.clone();
         let reader = Reader::new(&mut found);
         let declared =
@@ -159,7 +156,7 @@ impl<'a> Parsed<'a> {
         if found.has_errors() {
             return Err(found);
         }
-        Ok((Loaded { desired, warnings: found, check_places }, declared))
+        Ok(Loaded { desired, warnings: found, check_places })
     }
 }
 

@@ -75,15 +75,7 @@ pub(super) struct Span<'a> {
     end: usize,
 }
 
-impl<'a> Span<'a> {
-    pub fn file(self) -> &'a str {
-        &self.document.name
-    }
-
-    pub fn bytes(self) -> Range<usize> {
-        self.start..self.end
-    }
-
+impl Span<'_> {
     /// The part of the span that is on its first line.
     pub fn place(self) -> Place {
         let text = &self.document.text;

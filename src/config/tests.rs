@@ -1,7 +1,7 @@
 //! What files mean. What is wrong with them is tested through the binary.
 
-mod mangled;
 mod every_key;
+mod mangled;
 
 use super::*;
 use crate::model::{Desired, MaxRemovals, UserId};

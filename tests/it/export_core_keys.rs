@@ -36,7 +36,9 @@ fn roles(run: &Run) -> Value {
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     let roles = tenant["roles"].as_array().unwrap().iter().map(|role| {
         let held = role["permissions"].as_array().unwrap().iter();
-        let held = held.map(|it| text(&it["resource_server_identifier"]) + " " + &text(&it["permission_name"]));
+        let held = held.map(|it| {
+            text(&it["resource_server_identifier"]) + " " + &text(&it["permission_name"])
+        });
         (text(&role["name"]), held.collect::<Value>())
     });
     Value::Object(roles.collect())
@@ -52,7 +54,10 @@ fn api_and_core_name_need_no_flag_on_either_back_end() {
             "Manager": ["https://hr.example read"],
         });
         assert_eq!(roles(&run), expected);
-        assert_eq!(project.read("roles.csv"), "user_id,role\nauth0|1,Manager\nauth0|2,Billing manager\n");
+        assert_eq!(
+            project.read("roles.csv"),
+            "user_id,role\nauth0|1,Manager\nauth0|2,Billing manager\n"
+        );
         run.says("ben in Finance until 2027-01-31").says("eve from hr/Manager");
     }
 }
@@ -70,6 +75,9 @@ fn a_tenant_wide_role_spans_apis() {
     let auditor = "roles: {Auditor: {permissions: [billing/pay, hr/read], users: [ada]}}";
     let project = Project::new(&format!("{FILES}{auditor}"));
     let run = export(&project, &["--backend", "core"]).exits(0);
-    assert_eq!(roles(&run)["Auditor"], json!(["https://billing.example pay", "https://hr.example read"]));
+    assert_eq!(
+        roles(&run)["Auditor"],
+        json!(["https://billing.example pay", "https://hr.example read"])
+    );
     assert!(project.read("roles.csv").contains("auth0|1,Auditor\n"));
 }

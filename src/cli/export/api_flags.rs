@@ -13,7 +13,9 @@ pub fn resolve(flags: &[String], source: &Source) -> Result<Identifiers, Failure
     let is_core = source.desired.backend == BackendKind::Core;
     let mut needed = rbac::applications(&source.state);
     needed.retain(|id| !(is_core && id.is_auth0s_own()));
-    if needed.is_empty() && source.state.records.values().all(|it| it.kind != Kind::Role || it.application.is_some()) {
+    if needed.is_empty()
+        && source.state.records.values().all(|it| it.kind != Kind::Role || it.application.is_some())
+    {
         return Err(Failure::new("there are no roles or permissions to export"));
     }
     let mut identifiers = Identifiers::new();
@@ -93,7 +95,8 @@ fn ask_for(missing: &[&ApplicationId], source: &Source) -> Failure {
     let flags: Vec<String> = missing.iter().map(flag).collect();
     let message =
         format!("Core keeps permissions on an API, and none is given for {}", aliases.join(", "));
-    Failure::new(message).help(format!("give each an `api` in the files, or pass {}", flags.join(" ")))
+    Failure::new(message)
+        .help(format!("give each an `api` in the files, or pass {}", flags.join(" ")))
 }
 
 fn shell_word(text: &str) -> String {

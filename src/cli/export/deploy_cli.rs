@@ -55,7 +55,9 @@ pub async fn run(args: Args) -> Outcome {
     if !source.is_live && source.desired.settings.ignore != Patterns::default() {
         output::warning("the records that the files ignore are left out; --live includes them");
     }
-    for caveat in rbac::caveats(&rbac, &source.state, &source.desired, &source.labels, &source.unmanaged) {
+    for caveat in
+        rbac::caveats(&rbac, &source.state, &source.desired, &source.labels, &source.unmanaged)
+    {
         output::warning(&caveat);
     }
     report_assignments(rbac.assignments(), args.assignments.as_deref());

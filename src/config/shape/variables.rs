@@ -10,7 +10,6 @@ use crate::config::limits::MOST_SUBSTITUTED_BYTES;
 use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Selection};
 
-
 /// The advice for someone who wants a list to differ between environments.
 pub const NO_LISTS: &str = "a variable holds one value, never a list. Write the list in place, and \
     give `environments` to what differs, as in `{user: ada, environments: [staging]}`; groups, \

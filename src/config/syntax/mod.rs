@@ -68,7 +68,11 @@ impl Node<'_> {
 }
 
 /// Faults that leave the tree usable go to `found`; any other is returned.
-pub fn parse<'a>(document: &'a Document, budget: &mut Budget, found: &mut Diagnostics) -> Result<Node<'a>, Diagnostic> {
+pub fn parse<'a>(
+    document: &'a Document,
+    budget: &mut Budget,
+    found: &mut Diagnostics,
+) -> Result<Node<'a>, Diagnostic> {
     if let Some(marker) = conflict_marker(document) {
         return Err(Diagnostic::new(
             Code::MergeConflict,

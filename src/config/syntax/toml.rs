@@ -12,7 +12,10 @@ use crate::config::limits::{Budget, MOST_DEPTH};
 use crate::config::place::Document;
 use crate::config::{Code, Diagnostic};
 
-pub fn parse<'a>(document: &'a Document, budget: &mut Budget) -> Result<Option<Node<'a>>, Diagnostic> {
+pub fn parse<'a>(
+    document: &'a Document,
+    budget: &mut Budget,
+) -> Result<Option<Node<'a>>, Diagnostic> {
     // The parser builds all of its tree at once, so the values are counted first, by the marks
     // that come before them.
     for (at, _) in document.text.match_indices([',', '=', '.', '[', '{']) {

@@ -1,7 +1,7 @@
 //! What the keys for Core, memberships and environments mean.
 
 use super::super::*;
-use crate::model::{BackendKind, Desired, DesiredGroup, Effective, Kind, UserId};
+use crate::model::{BackendKind, Desired, DesiredGroup, Effective, UserId};
 
 pub const FILE: &str = include_str!("../../../tests/fixtures/every-key.yaml");
 
@@ -71,7 +71,8 @@ fn a_link_or_a_check_exists_only_where_all_that_it_names_does() {
 
 #[test]
 fn entries_count_by_environment_and_by_time() {
-    let [ada, grace, mallory, tester] = ["auth0|1", "auth0|3", "auth0|4", "auth0|9"].map(UserId::from);
+    let [ada, grace, mallory, tester] =
+        ["auth0|1", "auth0|3", "auth0|4", "auth0|9"].map(UserId::from);
     let [staging, production] = ["staging", "production"].map(loaded);
     let later = "2027-02-01T00:00:00Z".parse().unwrap();
     let on_call = group(&staging, "On-call").user_list();
@@ -91,17 +92,4 @@ fn toml_dates_and_times_need_no_quotes() {
     let terms = super::desired("a.toml", file).groups.remove(0).membership.terms;
     let ends: Vec<String> = terms.values().map(|it| it.until.unwrap().to_string()).collect();
     assert_eq!(ends, ["2027-01-31", "2027-01-31T16:00:00Z"]);
-}
-
-#[test]
-fn the_outline_points_at_what_declares_each_record_and_entry() {
-    let (_, outline) = outline(&sources(), &selection("production")).unwrap();
-    let record = |name| outline.records.iter().find(|it| it.name.text == name).unwrap();
-    let customers = record("Customers");
-    assert_eq!((customers.kind, customers.name.file.as_str()), (Kind::Group, "every-key.yaml"));
-    let entries = customers.entries.iter();
-    let entries: Vec<_> =
-        entries.map(|it| (it.user.as_str(), &FILE[it.written.bytes.clone()], it.is_excluded)).collect();
-    assert_eq!(entries, [("auth0|1", "ada", false), ("auth0|4", "mallory", true)]);
-    assert_eq!((record("Tester").alias.as_deref(), record("Tester").is_present), (Some("billing"), false));
 }

@@ -7,10 +7,50 @@ use crate::model::{BackendKind, Desired};
 use crate::render::diagnostics;
 
 const NOISE: &[&str] = &[
-    "", "é", "🦀", "\u{202e}", "\u{430}", "\n", "\r", "\t", " ", ":", ": ", ",", "[", "]", "[[", "{",
-    "}", "{}", "[]", "'", "\"", "\"\"\"", "*pay", "&pay ", "<<: ", "${", "${TESTER}", "- ", "=", "!",
-    "#", "|", "/", "~", "---\n", "? ", "\\", "9999-12-31", "99999999999999999999", "environments",
-    "include", "roles", "Manager", "On-call",
+    "",
+    "é",
+    "🦀",
+    "\u{202e}",
+    "\u{430}",
+    "\n",
+    "\r",
+    "\t",
+    " ",
+    ":",
+    ": ",
+    ",",
+    "[",
+    "]",
+    "[[",
+    "{",
+    "}",
+    "{}",
+    "[]",
+    "'",
+    "\"",
+    "\"\"\"",
+    "*pay",
+    "&pay ",
+    "<<: ",
+    "${",
+    "${TESTER}",
+    "- ",
+    "=",
+    "!",
+    "#",
+    "|",
+    "/",
+    "~",
+    "---\n",
+    "? ",
+    "\\",
+    "9999-12-31",
+    "99999999999999999999",
+    "environments",
+    "include",
+    "roles",
+    "Manager",
+    "On-call",
 ];
 
 /// One slip of a hand, an editor or a merge.
@@ -18,7 +58,8 @@ fn mangle(bytes: &mut Vec<u8>, random: &mut Rng) {
     let at = random.usize(..=bytes.len());
     let near = (at + random.usize(..8)).min(bytes.len());
     let lines: Vec<Vec<u8>> = bytes.split_inclusive(|&byte| byte == b'\n').map(Vec::from).collect();
-    let words: Vec<Vec<u8>> = bytes.split(|byte| b" \n[]{},:=\"".contains(byte)).map(Vec::from).collect();
+    let words: Vec<Vec<u8>> =
+        bytes.split(|byte| b" \n[]{},:=\"".contains(byte)).map(Vec::from).collect();
     match random.u8(..8) {
         0 => bytes.truncate(at),
         1 => bytes.insert(at, random.u8(..)),
@@ -53,15 +94,22 @@ fn survive(name: &str, whole: &str) -> (usize, usize) {
         let mut random = Rng::with_seed(seed);
         let mut bytes = whole.as_bytes().to_vec();
         (0..random.usize(1..4)).for_each(|_| mangle(&mut bytes, &mut random));
-        let backend = random.choice([None, Some(BackendKind::Core)]).unwrap();
+        let backend = (seed % 4 == 0).then_some(BackendKind::Core);
         let sources = Sources::from_files(vec![(name.into(), bytes)]);
         let found = load_each(&sources, &Selection { backend, ..Selection::default() }, |loaded| {
             let stored = serde_json::to_string(&loaded.desired).unwrap();
-            assert_eq!(serde_json::from_str::<Desired>(&stored).unwrap(), loaded.desired, "seed {seed}");
+            assert_eq!(
+                serde_json::from_str::<Desired>(&stored).unwrap(),
+                loaded.desired,
+                "seed {seed}"
+            );
             loaded.warnings
         });
         let shown = diagnostics::text(&found, 3, Some(80));
-        assert!(found.iter().all(|it| it.place().is_some_and(|it| it.file == name)), "seed {seed}: {shown}");
+        assert!(
+            found.iter().all(|it| it.place().is_some_and(|it| it.file == name)),
+            "seed {seed}: {shown}"
+        );
         *if found.has_errors() { &mut refused } else { &mut accepted } += 1;
     }
     (accepted, refused)

@@ -13,7 +13,13 @@ const MOST_ROLES_PER_USER: usize = 50;
 const MOST_NAMED: usize = 10;
 
 /// One sentence for each kind of trouble that the tenant has, with the first few cases of it.
-pub fn caveats(rbac: &Rbac, state: &State, desired: &Desired, labels: &Labels, unmanaged: &[Key]) -> Vec<String> {
+pub fn caveats(
+    rbac: &Rbac,
+    state: &State,
+    desired: &Desired,
+    labels: &Labels,
+    unmanaged: &[Key],
+) -> Vec<String> {
     let mut caveats = Caveats { rbac, state, labels, sentences: Vec::new() };
     caveats.left_behind(unmanaged);
     caveats.unenforced(desired);
@@ -77,10 +83,12 @@ impl Caveats<'_> {
         for (owner, list) in groups.chain(roles) {
             for (user, terms) in &list.membership.terms {
                 let until = terms.until.filter(|until| !until.has_passed(time));
-                timed.extend(until.map(|it| format!("{} in {owner} until {it}", labels.user(user))));
+                timed
+                    .extend(until.map(|it| format!("{} in {owner} until {it}", labels.user(user))));
             }
             if let Effective::Partial { excluded: users, .. } = list.at(time) {
-                excluded.extend(users.iter().map(|user| format!("{} from {owner}", labels.user(user))));
+                excluded
+                    .extend(users.iter().map(|user| format!("{} from {owner}", labels.user(user))));
             }
         }
         self.add(
@@ -97,7 +105,8 @@ impl Caveats<'_> {
         let Self { rbac, labels, .. } = *self;
         let renamed = rbac.roles.iter().filter(|role| role.name != role.wanted_name);
         self.add(
-            "Core's roles are tenant-wide and need names of their own, so these are prefixed (`core_name` chooses another)",
+            "Core's roles are tenant-wide and need names of their own, so for want of a `core_name` \
+             these are prefixed",
             renamed.map(|role| role.name.clone()),
         );
         let aliases = |ids: &[&ApplicationId]| {

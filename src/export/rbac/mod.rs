@@ -54,10 +54,18 @@ pub fn applications(state: &State) -> BTreeSet<&ApplicationId> {
 impl<'a> Rbac<'a> {
     /// Covers the applications in `identifiers`, and the tenant-wide roles. `desired` supplies each
     /// `core_name`.
-    pub fn of(state: &'a State, desired: &'a Desired, labels: &Labels, identifiers: &'a Identifiers) -> Self {
-        let identifier = |record: &Record| identifiers.get(record.application.as_ref()?).map(String::as_str);
-        let is_tenant_wide = |record: &Record| record.kind == Kind::Role && record.application.is_none();
-        let records = state.records.values().filter(|it| identifier(it).is_some() || is_tenant_wide(it));
+    pub fn of(
+        state: &'a State,
+        desired: &'a Desired,
+        labels: &Labels,
+        identifiers: &'a Identifiers,
+    ) -> Self {
+        let identifier =
+            |record: &Record| identifiers.get(record.application.as_ref()?).map(String::as_str);
+        let is_tenant_wide =
+            |record: &Record| record.kind == Kind::Role && record.application.is_none();
+        let records =
+            state.records.values().filter(|it| identifier(it).is_some() || is_tenant_wide(it));
         let mut records: Vec<&Record> = records.collect();
         records.sort_by_key(|record| record.rank());
         let (permissions, origins) =
@@ -80,7 +88,9 @@ impl<'a> Rbac<'a> {
             roles,
             unfit: BTreeSet::new(),
         };
-        for (permission, identifier) in permissions.iter().filter_map(|&it| Some((it, identifier(it)?))) {
+        for (permission, identifier) in
+            permissions.iter().filter_map(|&it| Some((it, identifier(it)?)))
+        {
             rbac.add_scope(identifier, permission, labels);
         }
         rbac.add_grants(state, labels, identifiers);

@@ -59,7 +59,9 @@ pub fn of_roles(wishes: &[Wish<'_>], labels: &Labels) -> Vec<String> {
     }
     let is_granted = |wish: &Wish<'_>| {
         let likeness = likeness(wish.name);
-        (wish.is_chosen || uses[&likeness] == 1) && !likeness.is_empty() && !trips_deploy_cli(wish.name)
+        (wish.is_chosen || uses[&likeness] == 1)
+            && !likeness.is_empty()
+            && !trips_deploy_cli(wish.name)
     };
     let prefixed = |wish: &Wish<'_>| match &wish.role.application {
         Some(application) => labels.record(Some(application), wish.name),
@@ -67,8 +69,10 @@ pub fn of_roles(wishes: &[Wish<'_>], labels: &Labels) -> Vec<String> {
     };
     // Granted names are claimed first, as one of them may look like a prefixed name.
     let mut taken = Taken::default();
-    let granted: Vec<Option<String>> =
-        wishes.iter().map(|wish| is_granted(wish).then(|| taken.claim(wish.name.to_owned()))).collect();
+    let granted: Vec<Option<String>> = wishes
+        .iter()
+        .map(|wish| is_granted(wish).then(|| taken.claim(wish.name.to_owned())))
+        .collect();
     let named = granted.into_iter().zip(wishes);
     named.map(|(granted, wish)| granted.unwrap_or_else(|| taken.claim(prefixed(wish)))).collect()
 }

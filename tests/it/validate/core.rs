@@ -20,7 +20,8 @@ fn numbered(item: &str, count: usize) -> String {
 
 #[test]
 fn what_core_cannot_hold_is_one_error() {
-    let role = "applications: {a: {api: x, permissions: [p], roles: {R: {permissions: [p], users: []}}}}";
+    let role =
+        "applications: {a: {api: x, permissions: [p], roles: {R: {permissions: [p], users: []}}}}";
     expect_on_core(&[
         ("missing-key", "applications: {‸a: {id: x}}"),
         ("unknown-key", "applications: {a: {‸apii: x}}"),
@@ -28,33 +29,54 @@ fn what_core_cannot_hold_is_one_error() {
         ("invalid-value", "applications: {a: {api: ‸'https://acme.eu.auth0.com/api/v2/'}}"),
         ("invalid-value", "applications: {a: {api: ‸urn:auth0-authz-api}}"),
         ("invalid-value", "applications: {‸<a>: {api: x}}"),
-        ("core-name-clash", "applications: {a: {api: x, roles: {‸R: }}, b: {api: y, roles: {‸R: }}}"),
-        ("core-name-clash", "applications: {a: {api: x, roles: {R: {core_name: ‸all}}}}\nroles: {‸All: }"),
-        ("previous-name", "applications: {a: {api: x, roles: {R: {previously: [‸T]}}}}\nroles: {‸T: }"),
+        (
+            "core-name-clash",
+            "applications: {a: {api: x, roles: {‸R: }}, b: {api: y, roles: {‸R: }}}",
+        ),
+        (
+            "core-name-clash",
+            "applications: {a: {api: x, roles: {R: {core_name: ‸all}}}}\nroles: {‸All: }",
+        ),
+        (
+            "previous-name",
+            "applications: {a: {api: x, roles: {R: {previously: [‸T]}}}}\nroles: {‸T: }",
+        ),
         (
             "ambiguous-reference",
             "applications: {a: {api: x, roles: {‸R: }}}\nroles: {‸a/R: }\ngroups: {G: {roles: [‸a/R]}}",
         ),
         ("unknown-reference", "roles: {Auditor: }\ngroups: {G: {roles: [‸Auditer]}}"),
-        ("unknown-reference", "applications: {a: {api: x, permissions: [p]}}\nroles: {R: {permissions: [‸p]}}"),
+        (
+            "unknown-reference",
+            "applications: {a: {api: x, permissions: [p]}}\nroles: {R: {permissions: [‸p]}}",
+        ),
         ("users-needed", "roles: {‸R: }\ngroups: {G: {roles: [‸R], members: []}}"),
         ("members-needed", &format!("{role}\ngroups: {{‸G: {{roles: [a/R]}}}}")),
         (
             "members-needed",
-            &format!("{role}\ngroups: {{G: {{roles: [a/R], members: [], nested: [H]}}, H: {{members: [], nested: [I]}}, ‸I: , J: }}"),
+            &format!(
+                "{role}\ngroups: {{G: {{roles: [a/R], members: [], nested: [H]}}, H: {{members: [], nested: [I]}}, ‸I: , J: }}"
+            ),
         ),
-        ("space-in-scope", "applications: {a: {api: x, permissions: [‸read all], roles: {R: {permissions: [read all], users: [u|1]}}}}"),
+        (
+            "space-in-scope",
+            "applications: {a: {api: x, permissions: [‸read all], roles: {R: {permissions: [read all], users: [u|1]}}}}",
+        ),
     ]);
     expect_each(&[
         ("core-only", "roles: {‸R: , S: }\ngroups: {G: {roles: [R]}}"),
         ("invalid-value", "settings: {backend: ‸rbac}\nroles: {R: }"),
-        ("ignored-record", "settings: {backend: core, ‸ignore: {roles: [temp-*]}}\nroles: {‸temp-1: }"),
+        (
+            "ignored-record",
+            "settings: {backend: core, ‸ignore: {roles: [temp-*]}}\nroles: {‸temp-1: }",
+        ),
     ]);
 }
 
 #[test]
 fn a_shared_name_suggests_core_name_and_is_fine_on_the_extension() {
-    let file = "version: 1\napplications:\n  a: {api: x, roles: {R: }}\n  b: {api: y, roles: {R: }}";
+    let file =
+        "version: 1\napplications:\n  a: {api: x, roles: {R: }}\n  b: {api: y, roles: {R: }}";
     Project::new(file).run(&["validate"]).exits(0);
     Project::new(file).run(&["validate", "--backend", "core"]).exits(1).says("`core_name: b R`");
     let mended = file.replacen("R: ", "R: {core_name: Other}", 1);
@@ -70,7 +92,8 @@ fn what_cannot_be_enforced_is_a_warning() {
         ("protect: {permissions: [‸c1/p]}", ""),
         ("protect: {roles: [a/R]}", ", core_name: ‸Other"),
     ] {
-        let body = format!("settings: {{backend: core, {settings}}}\n{}", application.replace('@', more));
+        let body =
+            format!("settings: {{backend: core, {settings}}}\n{}", application.replace('@', more));
         expect_each(&[("not-enforced", &body)]);
         let unmarked = Project::new(&format!("version: 1\n{}", body.replace('‸', "")));
         assert_eq!(findings(&unmarked, &["--backend", "extension"]), [] as [&str; 0]);
@@ -89,11 +112,15 @@ fn lengths_are_cores_and_not_the_extensions() {
         (128, "groups: {A: {mappings: [{connection: c, group: ‸'@'}]}}"),
     ] {
         let full = "x".repeat(limit);
-        Project::new(&format!("{HEAD}{}", body.replace('@', &full).replace('‸', ""))).run(&["validate"]).exits(0);
+        Project::new(&format!("{HEAD}{}", body.replace('@', &full).replace('‸', "")))
+            .run(&["validate"])
+            .exits(0);
         expect_on_core(&[("limit", &body.replace('@', &format!("{full}x")))]);
     }
     let long = "x".repeat(90);
-    let file = format!("{HEAD}roles: {{{long}: }}\ngroups: {{{long}: }}\napplications: {{a: {{api: x, permissions: {{read: '', Read: }}}}}}");
+    let file = format!(
+        "{HEAD}roles: {{{long}: }}\ngroups: {{{long}: }}\napplications: {{a: {{api: x, permissions: {{read: '', Read: }}}}}}"
+    );
     Project::new(&file).run(&["validate"]).exits(0);
 }
 
@@ -122,11 +149,13 @@ fn each_count_may_reach_its_limit_and_no_more() {
             )
         }),
         (10, "group `g` of `c` would hold 11 roles; Core allows 10 roles", &|count| {
-            let groups = numbered("G@: {roles: [R@], mappings: [{connection: c, group: g}]}", count);
+            let groups =
+                numbered("G@: {roles: [R@], mappings: [{connection: c, group: g}]}", count);
             format!("{}groups: {{{groups}}}", roles(count))
         }),
         (100, "together would hold 101 roles", &|count| {
-            let groups = numbered("G@: {roles: [R@], mappings: [{connection: c, group: g@}]}", count);
+            let groups =
+                numbered("G@: {roles: [R@], mappings: [{connection: c, group: g@}]}", count);
             format!("{}groups: {{{groups}}}", roles(count))
         }),
     ];

@@ -30,10 +30,13 @@ fn every_example_is_valid_without_a_warning() {
 }
 
 #[test]
-fn the_manuals_file_is_valid() {
+fn the_manuals_files_are_valid() {
     let manual = read("docs/file-format.md");
-    let yaml = manual.split("```").nth(1).unwrap().strip_prefix("yaml").unwrap();
-    Project::new(yaml).run(&["validate"]).exits(0).never_says("warning");
+    let files: Vec<_> = manual.split("```").filter_map(|it| it.strip_prefix("yaml")).collect();
+    assert!(files.len() >= 4);
+    for yaml in files {
+        Project::new(yaml).run(&["validate"]).exits(0).never_says("warning");
+    }
 }
 
 #[test]
@@ -47,7 +50,11 @@ fn the_published_schema_is_fresh() {
 fn the_schema_accepts_every_example_and_refuses_what_the_loader_refuses() {
     let schema = serde_json::from_str(&read("schema/rolecall.schema.json")).unwrap();
     let schema = jsonschema::validator_for(&schema).unwrap();
-    let mut pending = vec![repository("examples"), repository("tests/fixtures/desired-v1.yaml"), repository("tests/fixtures/every-key.yaml")];
+    let mut pending = vec![
+        repository("examples"),
+        repository("tests/fixtures/desired-v1.yaml"),
+        repository("tests/fixtures/every-key.yaml"),
+    ];
     let mut accepted = 0;
     while let Some(path) = pending.pop() {
         let text = || fs::read_to_string(&path).unwrap();

@@ -21,7 +21,8 @@ fn lines(line: &str, count: usize) -> String {
 
 #[test]
 fn thousands_of_environments_are_checked_or_refused_by_the_size_of_the_files() {
-    let head = format!("version: 1\nenvironments:\n{}groups:\n", lines("  e@: {vars: {V: v@}}", 3000));
+    let head =
+        format!("version: 1\nenvironments:\n{}groups:\n", lines("  e@: {vars: {V: v@}}", 3000));
     let small = Project::new(&format!("{head}  G: {{members: ['${{V}}', ada]}}"));
     validate(&small, &[]).exits(0).says("Valid in e2999").says("in environment `e2999`");
     let large = Project::new(&format!("{head}{}", lines("  G@: {members: [u|@]}", 2000)));
@@ -46,7 +47,11 @@ fn too_many_declarations_are_refused() {
 
 #[test]
 fn a_folder_shares_its_limits() {
-    let aliases = format!("version: 1\npeople: {{a: &a {}}}\nchecks: [{}]", "x".repeat(1 << 16), "*a,".repeat(600));
+    let aliases = format!(
+        "version: 1\npeople: {{a: &a {}}}\nchecks: [{}]",
+        "x".repeat(1 << 16),
+        "*a,".repeat(600)
+    );
     for (extension, content, files, message) in [
         ("yaml", "version: 1".to_owned(), 10_001, "more than 10000 desired-state files"),
         ("yaml", "#".repeat(15 << 20), 5, "more than 64 MiB"),

@@ -17,7 +17,10 @@ fn faults_in_a_list_of_users() {
         ("invalid-value", "groups: {A: {members: [{user: a|1, until: ‸31/01/2999}]}}"),
         ("invalid-value", "groups: {A: {members: [{user: a|1, ‸until: }]}}"),
         ("duplicate", "groups: {A: {members: [‸a|1, {user: ‸a|1, until: 2999-01-31}]}}"),
-        ("duplicate", "people: {ada: a|1}\ngroups: {A: {members: {include: [‸ada], exclude: [‸a|1]}}}"),
+        (
+            "duplicate",
+            "people: {ada: a|1}\ngroups: {A: {members: {include: [‸ada], exclude: [‸a|1]}}}",
+        ),
         ("expired", "groups: {A: {members: [{user: ‸a|1, until: 2001-01-31}]}}"),
     ]);
 }
@@ -26,9 +29,15 @@ fn faults_in_a_list_of_users() {
 fn faults_in_environments_and_silence() {
     expect_each(&[
         ("unknown-environment", "groups: {A: {environments: [‸staging]}}"),
-        ("unknown-environment", "environments: {staging: }\ngroups: {A: {members: [{user: a|1, environments: [‸stagin]}]}}"),
+        (
+            "unknown-environment",
+            "environments: {staging: }\ngroups: {A: {members: [{user: a|1, environments: [‸stagin]}]}}",
+        ),
         ("invalid-value", "environments: {staging: }\ngroups: {A: {‸environments: []}}"),
-        ("unknown-reference", "environments: {a: , b: }\ngroups: {A: {environments: [b], nested: [‸B]}}"),
+        (
+            "unknown-reference",
+            "environments: {a: , b: }\ngroups: {A: {environments: [b], nested: [‸B]}}",
+        ),
         ("invalid-value", "settings: {silence: [‸empty-roles]}"),
         ("invalid-value", "settings: {silence: [‸check-failed]}"),
         ("invalid-check", "checks: [{name: ‸A, role: a/R, permission: a/p, at_least: 1}]"),
@@ -48,7 +57,10 @@ fn a_check_that_one_absent_name_switches_off_draws_a_warning() {
     ));
     let fails = "check-failed rolecall.yaml:7:10";
     assert_eq!(findings(&project, &["--env", "staging"]), [fails]);
-    assert_eq!(findings(&project, &["--env", "production"]), [fails, "check-skipped rolecall.yaml:6:54"]);
+    assert_eq!(
+        findings(&project, &["--env", "production"]),
+        [fails, "check-skipped rolecall.yaml:6:54"]
+    );
 }
 
 #[test]
@@ -58,7 +70,11 @@ fn a_check_that_an_expiry_will_break_warns_before_and_fails_after() {
          checks: [{{name: Someone, permission: a/p, at_least: 1}}]"
     ));
     let validate = |time| project.run(&["validate", "--at", time]);
-    validate("2027-01-01").exits(0).says("check-will-fail").says("by 2027-02-01T00:00:00Z").never_says("[expired]");
+    validate("2027-01-01")
+        .exits(0)
+        .says("check-will-fail")
+        .says("by 2027-02-01T00:00:00Z")
+        .never_says("[expired]");
     validate("2027-01-31").exits(0).says("`u|1` has expired").never_says("`u|2` has expired");
     validate("2027-02-01").exits(3).says("check-failed");
     validate("tomorrow").exits(1).says("2027-01-31");
@@ -82,5 +98,8 @@ fn silence_hides_the_listed_warnings_only() {
         found.iter().map(|it| it.split(' ').next().unwrap().to_owned()).collect::<Vec<_>>()
     };
     assert_eq!(codes(file), ["empty-role", "unheld-role", "check-unjudged"]);
-    assert_eq!(codes(&format!("{file}settings: {{silence: [empty-role, check-unjudged]}}")), ["unheld-role"]);
+    assert_eq!(
+        codes(&format!("{file}settings: {{silence: [empty-role, check-unjudged]}}")),
+        ["unheld-role"]
+    );
 }

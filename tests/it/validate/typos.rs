@@ -46,7 +46,9 @@ fn a_list_within_a_list_is_flattened() {
 #[test]
 fn a_list_given_as_a_variable_points_to_environments() {
     for value in ["[a|1, a|2]", "'a|1, a|2'"] {
-        let file = format!("version: 1\nenvironments: {{e: {{vars: {{QA: {value}}}}}}}\ngroups:\n  A:\n    members: ${{QA}}");
+        let file = format!(
+            "version: 1\nenvironments: {{e: {{vars: {{QA: {value}}}}}}}\ngroups:\n  A:\n    members: ${{QA}}"
+        );
         let run = Project::new(&file).run(&["validate"]);
         run.exits(1).says("`environments`").says("Found 1 error").never_says("put ");
     }
