@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use toml_parser::Source;
+use toml_parser::lexer::TokenKind;
 
 use super::{Entry, Node, Text, Value, too_deep};
 use crate::config::diagnostic::quoted;
@@ -16,16 +18,26 @@ pub fn parse<'a>(
     document: &'a Document,
     budget: &mut Budget,
 ) -> Result<Option<Node<'a>>, Diagnostic> {
-    // The parser builds all of its tree at once, so the values are counted first, by the marks
-    // that come before them.
-    for (at, _) in document.text.match_indices([',', '=', '.', '[', '{']) {
-        budget.spend_values(1, document.span(at..at + 1))?;
-    }
+    count_values(document, budget)?;
     let root = DeTable::parse(&document.text).map_err(|error| explain(document, &error))?;
     if root.get_ref().is_empty() {
         return Ok(None);
     }
     convert(document, Spanned::new(0..0, DeValue::Table(root.into_inner())), 0).map(Some)
+}
+
+/// The parser builds all of its tree at once, so the values are counted first, by the marks that
+/// come with them. A table or a list takes several times the memory of a scalar.
+fn count_values(document: &Document, budget: &mut Budget) -> Result<(), Diagnostic> {
+    for token in Source::new(&document.text).lex() {
+        let values = match token.kind() {
+            TokenKind::LeftCurlyBracket | TokenKind::LeftSquareBracket | TokenKind::Dot => 8,
+            TokenKind::Comma | TokenKind::Equals | TokenKind::Newline => 1,
+            _ => continue,
+        };
+        budget.spend_values(values, document.span(token.span().start()..token.span().end()))?;
+    }
+    Ok(())
 }
 
 fn convert<'a>(

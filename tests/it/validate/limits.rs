@@ -57,6 +57,7 @@ fn a_folder_shares_its_limits() {
         ("yaml", "#".repeat(15 << 20), 5, "more than 64 MiB"),
         ("yaml", aliases, 2, "aliases expand the files too far"),
         ("toml", format!("a = [{}]", "1,".repeat(7 << 20)), 2, "more than 2 million values"),
+        ("toml", format!("a = [{}]", "{a.b=1},".repeat(490_000)), 1, "more than 2 million values"),
     ] {
         let project = Project::empty();
         (0..files).for_each(|it| project.write(&format!("rolecall/{it}.{extension}"), &content));
