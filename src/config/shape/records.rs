@@ -95,8 +95,13 @@ impl Reader<'_> {
     }
 
     fn role<'a>(&mut self, entry: &'a Entry<'a>) -> Role<'a> {
-        let (record, table) = self.record(entry, keys::ROLE);
-        let core_name = self.text_for(BackendKind::Core, table.get("core_name"));
+        let (mut record, table) = self.record(entry, keys::ROLE);
+        let field = table.get("core_name");
+        let core_name = self.text_for(BackendKind::Core, field);
+        // Its own name as a previous one goes with the `core_name`, and is no fault without it.
+        if field.is_some() && core_name.is_none() {
+            record.previously.retain(|previous| previous.value != entry.key.value);
+        }
         Role { core_name, ..self.role_lists(record, &table) }
     }
 
