@@ -1,7 +1,6 @@
 //! Text that is empty, or longer than the chosen back end takes.
 
-use crate::backend::Limits;
-use crate::backend::extension::limits::LIMITS;
+use crate::backend::{self, Limits};
 use crate::config::declared::{Application, Declared};
 use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Diagnostics};
@@ -9,23 +8,24 @@ use crate::model::{BackendKind, Kind};
 
 /// For text that the back end never stores, or for which it states no limit.
 const ANY: usize = usize::MAX;
+/// A new API in Core is named after its alias.
+const API_NAME: usize = 200;
 
 /// Reports each declared text that is empty or too long.
 pub fn check(declared: &Declared<'_>, found: &mut Diagnostics) {
+    let limits = backend::of(declared.backend).limits();
     let is_core = declared.backend == BackendKind::Core;
     let mut limit = |what: &str, text: &Text<'_>, most| found.extend(fault(what, text, most));
     for (kind, _, record) in declared.records().filter(|(.., record)| record.is_present) {
-        let (name, description) = match (is_core, kind) {
-            (false, _) => (LIMITS.name(kind), LIMITS.description),
-            (true, Kind::Permission) => (280, 500),
-            (true, _) => (ANY, ANY),
-        };
+        // Core states a limit on the descriptions of scopes only.
+        let description =
+            if is_core && kind != Kind::Permission { ANY } else { limits.description };
         let what = match kind {
             Kind::Permission => "permission name",
             Kind::Role => "role name",
             Kind::Group => "group name",
         };
-        limit(what, &record.name, name);
+        limit(what, &record.name, limits.name(kind));
         let descriptions = record.description.iter().filter(|it| !(is_core && it.value.is_empty()));
         descriptions.for_each(|text| limit("description", text, description));
         record.previously.iter().for_each(|text| limit("previous name", text, ANY));
@@ -34,20 +34,15 @@ pub fn check(declared: &Declared<'_>, found: &mut Diagnostics) {
         limit("`core_name`", core_name, ANY);
     }
     for mapping in declared.groups.iter().flat_map(|group| &group.mappings) {
-        let most = if is_core { 128 } else { LIMITS.mapping_name };
+        let most = limits.mapping_name;
         limit("connection", &mapping.connection, most);
         limit("mapped group", &mapping.group, most);
     }
     for Application { alias, id, .. } in &declared.applications {
-        // A new API is named after the alias.
-        limit("alias", alias, if is_core { 200 } else { ANY });
-        let (what, most) = if is_core {
-            ("API identifier", 600)
-        } else {
-            ("application id", LIMITS.application_id)
-        };
+        limit("alias", alias, if is_core { API_NAME } else { ANY });
+        let what = if is_core { "API identifier" } else { "application id" };
         if id.value != alias.value || !alias.value.is_empty() {
-            limit(what, id, most);
+            limit(what, id, limits.application_id);
         }
     }
     declared.people.iter().for_each(|person| limit("person's name", &person.name, ANY));

@@ -4,12 +4,10 @@ use std::collections::BTreeSet;
 
 use super::Rbac;
 use super::tenant_yaml::KEYWORD_MARKS;
+use crate::backend::core::limits::{ROLES, ROLES_PER_USER, SCOPES_PER_API};
 use crate::model::{ApplicationId, Desired, Effective, Key, Kind, Labels, List, Record, State};
 use crate::text::shortened;
 
-const MOST_ROLES: usize = 1000;
-const MOST_SCOPES_PER_API: usize = 1000;
-const MOST_ROLES_PER_USER: usize = 50;
 const MOST_NAMED: usize = 10;
 
 /// One sentence for each kind of trouble that the tenant has, with the first few cases of it.
@@ -123,18 +121,18 @@ impl Caveats<'_> {
 
     fn over_limits(&mut self) {
         let Self { rbac, labels, .. } = *self;
-        if rbac.roles.len() > MOST_ROLES {
+        if rbac.roles.len() > ROLES {
             let roles = rbac.roles.len();
-            self.sentences.push(format!("Core allows {MOST_ROLES} roles, and there are {roles}"));
+            self.sentences.push(format!("Core allows {ROLES} roles, and there are {roles}"));
         }
-        let large = rbac.apis.iter().filter(|(_, api)| api.scopes.len() > MOST_SCOPES_PER_API);
+        let large = rbac.apis.iter().filter(|(_, api)| api.scopes.len() > SCOPES_PER_API);
         self.add(
-            &format!("Core allows {MOST_SCOPES_PER_API} scopes per API, and these have more"),
+            &format!("Core allows {SCOPES_PER_API} scopes per API, and these have more"),
             large.map(|(identifier, api)| format!("{identifier} ({})", api.scopes.len())),
         );
-        let busy = rbac.assignments.counts().filter(|&(_, roles)| roles > MOST_ROLES_PER_USER);
+        let busy = rbac.assignments.counts().filter(|&(_, roles)| roles > ROLES_PER_USER);
         self.add(
-            &format!("Core allows {MOST_ROLES_PER_USER} roles per user, and these have more"),
+            &format!("Core allows {ROLES_PER_USER} roles per user, and these have more"),
             busy.map(|(user, roles)| format!("{} ({roles})", labels.user(user))),
         );
     }

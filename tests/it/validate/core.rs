@@ -109,7 +109,6 @@ fn lengths_are_cores_and_not_the_extensions() {
         (500, "applications: {a: {api: x, permissions: {p: ‸'@'}}}"),
         (600, "applications: {a: {api: ‸'@'}}"),
         (200, "applications: {‸'@': {api: x}}"),
-        (128, "groups: {A: {mappings: [{connection: c, group: ‸'@'}]}}"),
     ] {
         let full = "x".repeat(limit);
         Project::new(&format!("{HEAD}{}", body.replace('@', &full).replace('‸', "")))

@@ -6,18 +6,14 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::groups::Reach;
+use crate::backend::core::limits::{
+    PERMISSIONS_PER_ROLE, ROLES, ROLES_OVER_GROUPS, ROLES_PER_GROUP, ROLES_PER_USER, SCOPES_PER_API,
+};
 use crate::config::declared::Declared;
 use crate::config::diagnostic::quoted;
 use crate::config::place::Span;
 use crate::config::{Code, Diagnostic, Diagnostics};
 use crate::model::{Desired, UserId};
-
-const ROLES: usize = 1000;
-const SCOPES_PER_API: usize = 1000;
-const PERMISSIONS_PER_ROLE: usize = 1000;
-const ROLES_PER_USER: usize = 50;
-const ROLES_PER_GROUP: usize = 10;
-const ROLES_OVER_GROUPS: usize = 100;
 
 /// Reports too many roles, scopes of one API or permissions of one role, and says whether the
 /// number of roles is within the limit.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::config::declared::{Declared, Group};
 use crate::config::diagnostic::quoted;
 use crate::config::{Code, Diagnostic, Diagnostics};
-use crate::model::{Desired, RoleName};
+use crate::model::{Desired, RoleName, pass_down};
 
 /// The roles that reach each group's members: its own, and those of every group that nests it.
 pub struct Reach<'d> {
@@ -21,27 +21,15 @@ impl<'d> Reach<'d> {
     pub fn of(desired: &'d Desired) -> Self {
         let roles: Vec<RoleName> = desired.all_roles().map(|role| role.reference()).collect();
         let bits: FxHashMap<&RoleName, usize> = roles.iter().zip(0..).collect();
-        let groups: FxHashMap<&str, _> = desired.groups.iter().map(|it| (&*it.name, it)).collect();
-        let mut by_group = FxHashMap::<&str, FixedBitSet>::default();
-        let mut parents_left = FxHashMap::<&str, usize>::default();
+        let names = || desired.groups.iter().map(|group| group.name.as_str());
+        let places: FxHashMap<&str, usize> = names().zip(0..).collect();
+        let (mut sets, mut nested) = (Vec::new(), Vec::new());
         for group in &desired.groups {
-            let mut own = FixedBitSet::with_capacity(roles.len());
-            own.extend(group.roles.iter().map(|role| bits[role]));
-            by_group.insert(&group.name, own);
-            group.nested.iter().for_each(|child| *parents_left.entry(child).or_default() += 1);
+            sets.push(group.roles.iter().map(|role| bits[role]).collect());
+            nested.push(group.nested.iter().map(|child| places[child.as_str()]).collect());
         }
-        // A group passes its roles on once it has those of all its parents.
-        let mut ready: Vec<&str> =
-            groups.keys().copied().filter(|name| !parents_left.contains_key(name)).collect();
-        while let Some(parent) = ready.pop() {
-            let inherited = by_group[parent].clone();
-            for child in groups[parent].nested.iter().map(String::as_str) {
-                by_group.entry(child).or_default().union_with(&inherited);
-                if *parents_left.entry(child).and_modify(|left| *left -= 1).or_default() == 0 {
-                    ready.push(child);
-                }
-            }
-        }
+        pass_down(&mut sets, &nested);
+        let by_group = names().zip(sets).collect();
         Self { roles, by_group }
     }
 
