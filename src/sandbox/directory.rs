@@ -4,13 +4,11 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::core::Group;
-use super::record::Kind;
-use super::state::State;
 use super::{Error, json_file};
 
 #[derive(Default)]
@@ -68,39 +66,19 @@ impl Directory {
         })
     }
 
+    /// A directory whose users have no email address, and which has no provisioned group.
+    pub fn invented(
+        users: IndexMap<String, Value>,
+        applications: IndexMap<String, Value>,
+        connections: IndexMap<String, Value>,
+    ) -> Self {
+        let (applications, connections) = (by_name(applications), by_name(connections));
+        Self { users, applications, connections, ..Self::default() }
+    }
+
     /// The ids of the users with exactly this address.
     pub fn users_with_email(&self, email: &str) -> &[String] {
         self.ids_by_email.get(email).map_or(&[], Vec::as_slice)
-    }
-
-    /// A directory that knows exactly the ids and names which the state mentions.
-    pub fn derive(state: &State) -> Self {
-        let records = |kind| state.of(kind).iter();
-        let users: IndexSet<_> = records(Kind::Groups)
-            .flat_map(|group| group.ids("members"))
-            .chain(records(Kind::Roles).flat_map(|role| role.ids("users")))
-            .collect();
-        let applications: IndexSet<_> = records(Kind::Permissions)
-            .chain(records(Kind::Roles))
-            .filter(|record| record.text("applicationType") != Some("resource_server"))
-            .filter_map(|record| record.text("applicationId"))
-            .collect();
-        let connections: IndexSet<_> = records(Kind::Groups)
-            .flat_map(|group| group.list("mappings"))
-            .filter_map(|mapping| mapping["connectionName"].as_str())
-            .collect();
-        Self {
-            users: described(users, invented_profile),
-            applications: by_name(described(
-                applications,
-                |id| json!({"client_id": id, "name": id, "app_type": "regular_web"}),
-            )),
-            connections: by_name(described(
-                connections,
-                |name| json!({"id": format!("con_{name}"), "name": name, "strategy": "ad"}),
-            )),
-            ..Self::default()
-        }
     }
 }
 
@@ -108,10 +86,6 @@ impl Directory {
 pub fn invented_profile(id: &str) -> Value {
     let (provider, name) = id.rsplit_once('|').unwrap_or(("auth0", id));
     json!({"user_id": id, "name": name, "nickname": name, "identities": [{"connection": provider}]})
-}
-
-fn described(keys: IndexSet<&str>, describe: impl Fn(&str) -> Value) -> IndexMap<String, Value> {
-    keys.into_iter().map(|key| (key.to_owned(), describe(key))).collect()
 }
 
 fn keyed(list: &str, key: &str, entries: Vec<Value>) -> Result<IndexMap<String, Value>, String> {

@@ -1,4 +1,4 @@
-//! The route table on axum.
+//! What both APIs share of HTTP: one router, the token route, and reading a request.
 
 use std::sync::Arc;
 
@@ -7,31 +7,24 @@ use axum::extract::rejection::RawPathParamsRejection;
 use axum::extract::{self, RawPathParams};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use axum::routing::{on, post};
+use axum::routing::post;
 use futures_util::StreamExt;
 
-use super::core;
-use super::reply::{Answer, Fault};
+use super::reply::Fault;
 use super::request::{MAX_BODY_BYTES, Request};
-use super::routes::{self, Route};
-use super::server::Server;
 use super::token::Issuer;
+use super::{core, extension};
 
 /// A client that is cut off while it sends sees a broken connection instead of the 413.
 const MAX_DISCARDED_BYTES: usize = 64 * MAX_BODY_BYTES;
 
 pub type Params = Result<RawPathParams, RawPathParamsRejection>;
 
-pub fn router(server: &Arc<Server>, core: &Arc<core::Service>) -> Router {
+pub fn router(server: &Arc<extension::Server>, core: &Arc<core::Service>) -> Router {
     let issuer = Arc::new(Issuer::new(&server.address));
     let issue = move |params, request| issue_token(issuer, params, request);
-    let mut router = core::router(core).route("/oauth/token", post(issue));
-    for route in routes::all() {
-        let (path, method) = (route.path.clone(), route.method);
-        let (server, route) = (server.clone(), Arc::new(route));
-        let serve = move |params, request| serve(server, route, params, request);
-        router = router.route(&path, on(method, serve));
-    }
+    let router =
+        core::router(core).merge(extension::router(server)).route("/oauth/token", post(issue));
     router.fallback(not_found).method_not_allowed_fallback(not_found)
 }
 
@@ -45,18 +38,6 @@ async fn issue_token(
     request: extract::Request,
 ) -> Result<Response, Fault> {
     Ok(issuer.issue(&receive(params, request, MAX_BODY_BYTES).await?).into_response())
-}
-
-async fn serve(
-    server: Arc<Server>,
-    route: Arc<Route>,
-    params: Params,
-    request: extract::Request,
-) -> Answer {
-    let request = receive(params, request, MAX_BODY_BYTES).await?;
-    // A blocking task outlives a client that hangs up, so a write that timed out still happens.
-    let answer = tokio::task::spawn_blocking(move || server.answer(&route, &request));
-    answer.await.map_err(|_| Fault::internal())?
 }
 
 /// Reads a request whole. A body of more than `most_bytes` is dropped, for the route to refuse.

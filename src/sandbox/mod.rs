@@ -20,17 +20,13 @@ mod assertion;
 mod core;
 mod directory;
 mod error;
+mod extension;
+mod fields;
 mod http;
-mod inheritance;
 mod json_file;
-mod record;
 mod reply;
 mod request;
-mod routes;
-mod server;
-mod state;
 mod state_file;
-mod store;
 mod surrogates;
 mod token;
 mod user_search;
@@ -49,8 +45,7 @@ use tokio::sync::oneshot;
 pub(crate) use self::core::beside as core_state_file;
 use directory::Directory;
 pub use error::Error;
-use server::Server;
-use store::Store;
+use extension::{Server, Store};
 
 /// How a sandbox starts. The default is an empty tenant in memory, on a free port.
 #[derive(Clone, Debug, Default)]

@@ -5,7 +5,6 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::json;
 
-use super::record::Kind;
 use super::{Error, surrogates};
 
 pub type Answer = Result<Reply, Fault>;
@@ -59,8 +58,9 @@ impl Fault {
         Self { error: "ValidationError", ..Self::new(StatusCode::BAD_REQUEST, message) }
     }
 
-    pub fn no_record(kind: Kind, id: &str) -> Self {
-        let message = format!("The record {id} in {} does not exist.", kind.key());
+    /// `list` is a key of an export, such as `groups`.
+    pub fn no_record(list: &str, id: &str) -> Self {
+        let message = format!("The record {id} in {list} does not exist.");
         Self { error: "NotFoundError", ..Self::new(StatusCode::NOT_FOUND, message) }
     }
 

@@ -6,7 +6,7 @@ use axum::http::request::Parts;
 use axum::http::{StatusCode, header};
 use serde_json::Value;
 
-use super::record::Fields;
+use super::fields::Fields;
 use super::reply::Fault;
 use super::surrogates;
 pub use shape::{Field, Shape, is_guid};

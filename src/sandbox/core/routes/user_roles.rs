@@ -12,7 +12,7 @@ use crate::sandbox::core::fault::{Answer, Fault, no_content, ok};
 use crate::sandbox::core::limits::ROLES_PER_USER;
 use crate::sandbox::core::query::{CHECKPOINT, OFFSET};
 use crate::sandbox::core::tenant::{Role, Tenant};
-use crate::sandbox::record::pick;
+use crate::sandbox::fields::pick;
 
 pub fn users_of_role(call: &Call, tenant: &Tenant) -> Answer {
     let query = call.query(&[OFFSET, CHECKPOINT])?;

@@ -3,12 +3,12 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::directory::Directory;
-use super::reply::{Answer, Fault};
-use super::request::Request;
 use super::routes::{Call, Handler, Route};
 use super::store::{Snapshot, Store};
-use super::token;
+use crate::sandbox::directory::Directory;
+use crate::sandbox::reply::{Answer, Fault};
+use crate::sandbox::request::Request;
+use crate::sandbox::token;
 
 pub struct Server {
     pub address: String,

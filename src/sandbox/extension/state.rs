@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::record::{Fields, Kind, Record};
+use super::record::{Kind, Record};
+use crate::sandbox::fields::Fields;
 
 #[derive(Clone, Debug, Default)]
 pub struct State {

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::Call;
+use crate::sandbox::extension::state::{Layout, State, Write};
 use crate::sandbox::reply::{Answer, Fault, Reply, ok};
-use crate::sandbox::state::{Layout, State, Write};
 use crate::sandbox::{surrogates, token};
 
 /// The stored record whole, the key's seed included. A tenant that never saved one gets no body.

@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-use super::directory::Directory;
-use super::reply::Fault;
+use super::derived_directory;
 use super::state::{Gone, Layout, State, Write};
-use super::state_file::StateFile;
-use super::{Error, json_file};
+use crate::sandbox::directory::Directory;
+use crate::sandbox::reply::Fault;
+use crate::sandbox::state_file::StateFile;
+use crate::sandbox::{Error, json_file};
 
 /// How long the routes that expand or calculate go on seeing one state.
 const CACHE_LIFE: Duration = Duration::from_secs(10);
@@ -32,7 +33,7 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn derived_directory(&self) -> &Directory {
-        self.derived.get_or_init(|| Directory::derive(&self.state))
+        self.derived.get_or_init(|| derived_directory::derive(&self.state))
     }
 }
 
@@ -89,7 +90,7 @@ impl Store {
                 file.save(state.export(Layout::LinePerRecord))?;
             }
         }
-        applied.map_err(|Gone(kind, id)| Fault::no_record(kind, &id))
+        applied.map_err(|Gone(kind, id)| Fault::no_record(kind.key(), &id))
     }
 }
 
@@ -106,8 +107,9 @@ fn parse_export(bytes: &[u8]) -> Result<State, String> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::record::{Fields, Kind};
     use super::*;
+    use crate::sandbox::extension::record::Kind;
+    use crate::sandbox::fields::Fields;
 
     #[test]
     fn the_cache_lasts_ten_seconds_from_its_first_use() {

@@ -5,11 +5,14 @@ use std::collections::{HashMap, HashSet};
 use serde_json::{Value, json};
 
 use super::{Call, edit, expand};
-use crate::sandbox::inheritance::{self, Login, direct_groups, direct_roles, with_parents};
-use crate::sandbox::record::{Fields, Kind, Record, pick};
+use crate::sandbox::extension::inheritance::{
+    self, Login, direct_groups, direct_roles, with_parents,
+};
+use crate::sandbox::extension::record::{Kind, Record};
+use crate::sandbox::extension::state::Write;
+use crate::sandbox::fields::{Fields, pick};
 use crate::sandbox::reply::{Answer, Reply, ok};
 use crate::sandbox::request::{Field, Shape, is_guid};
-use crate::sandbox::state::Write;
 
 const LOGIN: &[Field] = &[
     Field::required("connectionName", Shape::ANY_TEXT),

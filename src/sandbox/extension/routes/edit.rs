@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 
-use crate::sandbox::record::{Fields, Kind};
+use crate::sandbox::extension::record::Kind;
+use crate::sandbox::extension::state::{State, Write};
+use crate::sandbox::fields::Fields;
 use crate::sandbox::reply::Fault;
-use crate::sandbox::state::{State, Write};
 
 /// The name is checked on every write, so two records that share one block all edits of both.
 pub fn write_back(state: &State, kind: Kind, id: &str, fields: Fields) -> Result<Write, Fault> {

@@ -1,10 +1,11 @@
 //! `?expand=true`: roles with their permissions spelled out.
 
-use crate::sandbox::inheritance::{permissions_of, roles_of};
-use crate::sandbox::record::{Fields, Record, pick};
+use crate::sandbox::extension::inheritance::{permissions_of, roles_of};
+use crate::sandbox::extension::record::Record;
+use crate::sandbox::extension::state::State;
+use crate::sandbox::fields::{Fields, pick};
 use crate::sandbox::reply::Fault;
 use crate::sandbox::request::{Field, Request, Shape};
-use crate::sandbox::state::State;
 
 const QUERY: &[Field] = &[Field::optional("expand", Shape::Boolean)];
 

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-pub type Fields = Map<String, Value>;
+use crate::sandbox::fields::{Fields, pick};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -97,11 +97,6 @@ impl Record {
         fields.extend(all.map(|(key, value)| (key.clone(), value.clone())));
         fields
     }
-}
-
-/// Those of `keys` that `value` has.
-pub fn pick(value: &Value, keys: &[&str]) -> Fields {
-    keys.iter().filter_map(|&key| Some((key.to_owned(), value.get(key)?.clone()))).collect()
 }
 
 pub fn new_id() -> Value {

@@ -6,11 +6,12 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::{Call, edit};
-use crate::sandbox::inheritance::{roles_of, with_children, with_parents};
-use crate::sandbox::record::{Kind, Record, new_id, pick};
+use crate::sandbox::extension::inheritance::{roles_of, with_children, with_parents};
+use crate::sandbox::extension::record::{Kind, Record, new_id};
+use crate::sandbox::extension::state::Write;
+use crate::sandbox::fields::pick;
 use crate::sandbox::reply::{Answer, Fault, Reply, ok};
 use crate::sandbox::request::{Field, Shape};
-use crate::sandbox::state::Write;
 
 const MAPPING: Shape = Shape::Object(&[
     Field::required("groupName", Shape::Text(50)),

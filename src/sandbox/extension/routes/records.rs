@@ -4,11 +4,12 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::Value;
 
 use super::{Call, edit, expand};
-use crate::sandbox::inheritance::with_parents;
-use crate::sandbox::record::{Fields, Kind, Record, new_id};
+use crate::sandbox::extension::inheritance::with_parents;
+use crate::sandbox::extension::record::{Kind, Record, new_id};
+use crate::sandbox::extension::state::Write;
+use crate::sandbox::fields::Fields;
 use crate::sandbox::reply::{Answer, Fault, Reply, ok};
 use crate::sandbox::request::{Field, Shape};
-use crate::sandbox::state::Write;
 
 const SEARCH: &[Field] = &[
     Field::optional("q", Shape::TextOrEmpty(1000)),

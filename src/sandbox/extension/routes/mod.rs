@@ -10,12 +10,12 @@ mod tenant;
 
 use axum::routing::MethodFilter;
 
-use super::directory::Directory;
-use super::record::{Kind, Record};
-use super::reply::{Answer, Fault};
-use super::request::Request;
-use super::state::{State, Write};
-use super::store::Snapshot;
+use crate::sandbox::directory::Directory;
+use crate::sandbox::extension::record::{Kind, Record};
+use crate::sandbox::extension::state::{State, Write};
+use crate::sandbox::extension::store::Snapshot;
+use crate::sandbox::reply::{Answer, Fault};
+use crate::sandbox::request::Request;
 
 pub struct Route {
     pub method: MethodFilter,
@@ -57,7 +57,7 @@ impl<'a> Call<'a> {
     }
 
     fn find(&self, kind: Kind, id: &str) -> Result<&'a Record, Fault> {
-        self.state.of(kind).find(id).ok_or_else(|| Fault::no_record(kind, id))
+        self.state.of(kind).find(id).ok_or_else(|| Fault::no_record(kind.key(), id))
     }
 
     /// The record that the path names.
