@@ -6,51 +6,12 @@ use super::super::*;
 use crate::model::{BackendKind, Desired};
 use crate::render::diagnostics;
 
+#[rustfmt::skip]
 const NOISE: &[&str] = &[
-    "",
-    "é",
-    "🦀",
-    "\u{202e}",
-    "\u{430}",
-    "\n",
-    "\r",
-    "\t",
-    " ",
-    ":",
-    ": ",
-    ",",
-    "[",
-    "]",
-    "[[",
-    "{",
-    "}",
-    "{}",
-    "[]",
-    "'",
-    "\"",
-    "\"\"\"",
-    "*pay",
-    "&pay ",
-    "<<: ",
-    "${",
-    "${TESTER}",
-    "- ",
-    "=",
-    "!",
-    "#",
-    "|",
-    "/",
-    "~",
-    "---\n",
-    "? ",
-    "\\",
-    "9999-12-31",
-    "99999999999999999999",
-    "environments",
-    "include",
-    "roles",
-    "Manager",
-    "On-call",
+    "", "é", "🦀", "\u{202e}", "\u{430}", "\n", "\r", "\t", " ", ":", ": ", ",", "[", "]", "[[",
+    "{", "}", "{}", "[]", "'", "\"", "\"\"\"", "*pay", "&pay ", "<<: ", "${", "${TESTER}", "- ",
+    "=", "!", "#", "|", "/", "~", "---\n", "? ", "\\", "9999-12-31", "99999999999999999999",
+    "environments", "include", "roles", "Manager", "On-call",
 ];
 
 /// One slip of a hand, an editor or a merge.
@@ -89,8 +50,9 @@ fn mangle(bytes: &mut Vec<u8>, random: &mut Rng) {
 /// Loads mangled copies of a file, and counts those that load and those that are refused.
 fn survive(name: &str, whole: &str) -> (usize, usize) {
     let (mut accepted, mut refused) = (0, 0);
-    let rounds = std::env::var("ROLECALL_ROUNDS").map_or(400, |rounds| rounds.parse().unwrap());
-    for seed in 0..rounds {
+    let seeds = std::env::var("ROLECALL_SEEDS").unwrap_or_else(|_| "0..400".to_owned());
+    let (from, to) = seeds.split_once("..").unwrap();
+    for seed in from.parse::<u64>().unwrap()..to.parse().unwrap() {
         let mut random = Rng::with_seed(seed);
         let mut bytes = whole.as_bytes().to_vec();
         (0..random.usize(1..4)).for_each(|_| mangle(&mut bytes, &mut random));
