@@ -27,6 +27,7 @@ mod tests;
 pub use code::{Code, Severity};
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Diagnostics, Label};
+pub use limits::{MOST_FILE_BYTES, check_files};
 pub use load::{CheckTrouble, Loaded, Selection, environments, load, load_each};
 pub use place::{Excerpt, Place};
 pub use schema::schema;

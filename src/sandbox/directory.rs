@@ -1,7 +1,7 @@
 //! What a tenant holds beside its authorization: users, applications, connections and groups.
 
 use std::collections::HashMap;
-use std::fs;
+use std::fs::File;
 use std::path::Path;
 
 use indexmap::IndexMap;
@@ -40,7 +40,8 @@ struct Lists {
 
 impl Directory {
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let bytes = fs::read(path).map_err(|cause| cause.to_string());
+        let bytes = File::open(path).and_then(|file| json_file::read(&file));
+        let bytes = bytes.map_err(|cause| cause.to_string());
         let directory = bytes.and_then(|bytes| json_file::parse(&bytes)).and_then(Self::from_lists);
         directory.map_err(|cause| Error::file("read the sandbox's directory from", path, cause))
     }

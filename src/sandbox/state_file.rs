@@ -1,11 +1,11 @@
 //! A file that holds the state of a sandbox, which other processes may be using too.
 
 use std::fs::{self, File, Metadata, TryLockError};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use super::{Error, surrogates};
+use super::{Error, json_file, surrogates};
 use crate::storage;
 
 const LOCK_PATIENCE: Duration = Duration::from_secs(10);
@@ -83,17 +83,19 @@ impl StateFile {
     }
 
     fn read(&self) -> io::Result<(Vec<u8>, Seen)> {
-        let mut file = File::open(&self.path)?;
+        let file = File::open(&self.path)?;
         let metadata = file.metadata()?;
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes)?;
+        let bytes = json_file::read(&file)?;
         Ok((bytes, Seen::version(&metadata, file)))
     }
 
     /// After a failure the next read loads the file again, which undoes the unsaved change.
     pub fn save(&mut self, json: String) -> Result<(), Error> {
         self.seen = Seen::Unknown;
-        storage::write_atomically(&self.path, surrogates::restore(json).as_bytes())
+        let json = surrogates::restore(json);
+        // A file past the limits could never be opened again.
+        json_file::check_size(json.as_bytes()).map_err(|cause| self.unwritable(cause))?;
+        storage::write_atomically(&self.path, json.as_bytes())
             .map_err(|cause| self.unwritable(cause))?;
         let seen =
             File::open(&self.path).and_then(|file| Ok(Seen::version(&file.metadata()?, file)));

@@ -13,6 +13,7 @@ mod export_core_keys;
 mod faults;
 mod guards;
 mod import;
+mod limits;
 mod manual;
 mod order;
 mod ownership;

@@ -1,8 +1,9 @@
 //! Which repository a revision is meant in, and running git there.
 
 use std::env;
+use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
 /// Git sets these for its hooks. They hold only in the folder where the hook starts, and would
 /// make any other folder pass for the top of the repository.
@@ -105,11 +106,25 @@ impl Repository {
     /// What git prints, or the first line of its complaint.
     pub fn git(&self, args: &[&str]) -> Result<Vec<u8>, String> {
         let output = self.run(args)?;
-        if output.status.success() {
-            return Ok(output.stdout);
+        if output.status.success() { Ok(output.stdout) } else { Err(complaint(&output)) }
+    }
+
+    /// The bytes of a file, up to one more than `most`.
+    pub fn blob(&self, object: &str, most: usize) -> Result<Vec<u8>, String> {
+        let mut git = self.command(&["cat-file", "blob", object]);
+        let child = git.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+        let mut child = child.map_err(|error| self.cannot_run(&error))?;
+        let mut bytes = Vec::new();
+        // Dropping the pipe ends a git that has more to print.
+        let read =
+            child.stdout.take().map(|pipe| pipe.take(most as u64 + 1).read_to_end(&mut bytes));
+        let output = child.wait_with_output().map_err(|error| self.cannot_run(&error))?;
+        read.transpose().map_err(|error| self.cannot_run(&error))?;
+        if output.status.success() || bytes.len() > most {
+            Ok(bytes)
+        } else {
+            Err(complaint(&output))
         }
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        Err(format!("git says \"{}\"", complaint.lines().next().unwrap_or_default()))
     }
 
     fn folder(&self, option: &str) -> Result<PathBuf, String> {
@@ -121,14 +136,27 @@ impl Repository {
     }
 
     fn run(&self, args: &[&str]) -> Result<Output, String> {
+        self.command(args).output().map_err(|error| self.cannot_run(&error))
+    }
+
+    fn command(&self, args: &[&str]) -> Command {
         let mut git = Command::new("git");
         for name in HOOK_VARIABLES {
             git.env_remove(name);
         }
         git.envs(self.git_dir.iter().map(|folder| ("GIT_DIR", folder))).env("LC_ALL", "C");
-        let output = git.args(args).current_dir(&self.top).output();
-        output.map_err(|error| format!("cannot run git in {}: {error}", self.top.display()))
+        git.args(args).current_dir(&self.top);
+        git
     }
+
+    fn cannot_run(&self, error: &io::Error) -> String {
+        format!("cannot run git in {}: {error}", self.top.display())
+    }
+}
+
+fn complaint(output: &Output) -> String {
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    format!("git says \"{}\"", complaint.lines().next().unwrap_or_default())
 }
 
 fn resolve(path: &Path) -> Result<PathBuf, String> {

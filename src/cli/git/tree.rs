@@ -57,7 +57,7 @@ impl Tree {
             return Ok(vec![(path.to_owned(), start.bytes()?)]);
         }
         let (mut files, mut seen) = (Vec::new(), HashSet::from([start.path.clone()]));
-        let mut pending = vec![start.clone()];
+        let (mut pending, mut total_bytes) = (vec![start.clone()], 0);
         while let Some(folder) = pending.pop() {
             for child in folder.children()? {
                 if child.name().as_os_str().as_encoded_bytes().starts_with(b".") {
@@ -76,7 +76,13 @@ impl Tree {
                     ));
                 };
                 if target.sort == Sort::File {
-                    files.push((path, target.bytes()?));
+                    let bytes = target.bytes()?;
+                    total_bytes += bytes.len();
+                    files.push((path, bytes));
+                    // The loader refuses these already, so the rest need not be read.
+                    if config::check_files(files.len(), total_bytes).is_err() {
+                        return Ok(files);
+                    }
                 } else if seen.insert(target.path.clone()) {
                     pending.push(target);
                 }
@@ -124,7 +130,7 @@ impl Entry {
     }
 
     fn bytes(&self) -> Result<Vec<u8>, String> {
-        self.home.0.git(&["cat-file", "blob", &self.object])
+        self.home.0.blob(&self.object, config::MOST_FILE_BYTES)
     }
 
     fn children(&self) -> Result<Vec<Self>, String> {

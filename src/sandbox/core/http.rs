@@ -11,10 +11,8 @@ use super::fault::{Answer, Fault};
 use super::routes::ROUTES;
 use super::service::Service;
 use crate::sandbox::http::{Params, receive};
+use crate::sandbox::json_file::MAX_FILE_BYTES;
 use crate::sandbox::request::{MAX_BODY_BYTES, Request};
-
-/// Room for about a million assignments.
-const MAX_STATE_BYTES: usize = 64 * MAX_BODY_BYTES;
 
 type Control = fn(&Service, &Request) -> Answer;
 
@@ -44,7 +42,7 @@ pub fn router(service: &Arc<Service>) -> Router {
     for (method, path, control) in CONTROLS {
         let service = service.clone();
         let answer = move |request: &Request| control(&service, request).into_response();
-        let handle = move |params, request| serve(params, request, MAX_STATE_BYTES, answer);
+        let handle = move |params, request| serve(params, request, MAX_FILE_BYTES, answer);
         router = router.route(path, on(method, handle));
     }
     router

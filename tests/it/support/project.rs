@@ -78,6 +78,19 @@ impl Project {
     pub fn run(&self, args: &[&str]) -> Run {
         self.command(args).output().unwrap().into()
     }
+
+    /// Like [`Self::run`], but on Linux with at most 1 GiB of memory.
+    pub fn run_capped(&self, args: &[&str]) -> Run {
+        if !cfg!(target_os = "linux") {
+            return self.run(args);
+        }
+        let rolecall = self.command(args);
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", r#"ulimit -d 1048576 && exec "$0" "$@""#]);
+        shell.arg(rolecall.get_program()).args(args).current_dir(self.folder.path()).env_clear();
+        shell.envs(rolecall.get_envs().filter_map(|(name, value)| Some((name, value?))));
+        shell.stdin(Stdio::null()).output().unwrap().into()
+    }
 }
 
 #[derive(Debug)]

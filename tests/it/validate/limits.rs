@@ -2,16 +2,8 @@
 
 use crate::support::{Project, Run};
 
-/// Runs `validate`, on Linux with at most 1 GiB of data.
 fn validate(project: &Project, args: &[&str]) -> Run {
-    let args = [&["validate", "--format", "github"], args].concat();
-    if !cfg!(target_os = "linux") {
-        return project.run(&args);
-    }
-    let capped = ["-c", r#"ulimit -d 1048576 && exec "$0" "$@""#, env!("CARGO_BIN_EXE_rolecall")];
-    let mut shell = std::process::Command::new("/bin/sh");
-    shell.args(capped).args(args).current_dir(project.path(".")).env_clear();
-    shell.output().unwrap().into()
+    project.run_capped(&[&["validate", "--format", "github"], args].concat())
 }
 
 /// `count` lines, with each `@` in `line` replaced by its number.
