@@ -267,6 +267,15 @@ impl State {
         pairs
     }
 
+    /// Every member of a group and every direct holder of a role.
+    pub fn users(&self) -> BTreeSet<&UserId> {
+        let users = self.links.keys().filter_map(|link| match &link.to {
+            End::User(user) => Some(user),
+            _ => None,
+        });
+        users.collect()
+    }
+
     /// The records that some list holds.
     pub fn held_records(&self) -> FxHashSet<Key> {
         self.links.keys().filter_map(Link::held_key).collect()

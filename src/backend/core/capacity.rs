@@ -1,5 +1,7 @@
 //! Core's limits on how many of a thing there may be, at the end of an apply and all through it.
 
+pub mod fullness;
+
 use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};

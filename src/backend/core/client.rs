@@ -1,5 +1,7 @@
 //! Calls to the Management API of one tenant, paced by its rate limit.
 
+mod profiles;
+
 use std::sync::Arc;
 
 use reqwest::Method;

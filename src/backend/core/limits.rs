@@ -7,7 +7,7 @@ pub const LIMITS: Limits = Limits {
     group_name: usize::MAX,
     role_name: usize::MAX,
     permission_name: 280,
-    mapping_name: usize::MAX,
+    mapping_name: 128,
     description: 500,
     application_id: 600,
     body_bytes: usize::MAX,

@@ -17,6 +17,7 @@ mod route;
 pub mod wire;
 mod write;
 
+pub use capacity::fullness::Fullness;
 pub use client::Client;
 pub use read::{Progress, ProgressReport};
 pub use write::Writer;
