@@ -1,17 +1,17 @@
 //! `rolecall import`
 
-use std::collections::{BTreeMap, BTreeSet};
+mod source;
+
+use std::collections::BTreeSet;
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io::Write;
 use std::path::{self, Path, PathBuf};
 
 use super::target::TargetArgs;
 use super::{Exit, Failure, Outcome, destination, output};
-use crate::api::{Reader, User};
-use crate::backend::Connection;
 use crate::config::{self, Selection};
-use crate::import::{self, Description, File, Format, Input, Options};
-use crate::model::{ApplicationId, Desired, End, State};
+use crate::import::{self, Description, File, Format, Options};
+use crate::model::{BackendKind, Desired, State};
 use crate::plan::loosened_rules;
 use crate::storage;
 use crate::text::{count, shortened};
@@ -25,8 +25,13 @@ const PULL_HELP: &str = "`rolecall pull` brings files up to date with the tenant
 Examples:
   rolecall import --out rolecall.yaml
   rolecall import --people --out rolecall/
+  rolecall import --backend core --out rolecall.yaml
   rolecall import --from export.json --format toml --no-members")]
 pub struct Args {
+    /// Where the tenant keeps authorization
+    #[arg(long, value_enum, value_name = "BACKEND", default_value = "extension")]
+    backend: BackendKind,
+
     /// Read this export instead of a tenant; - is standard input
     ///
     /// It may also be the data.json of Auth0's provisioning script.
@@ -124,24 +129,23 @@ fn suggest_next_steps(out: &Path) {
 impl Args {
     async fn read(&self) -> Result<(State, Options), Failure> {
         let mut options = Options { without_members: self.no_members, ..Options::default() };
-        if let Some(export) = &self.from {
-            let Input { state, is_partial, warnings } = read_export(export)?;
-            warnings.iter().for_each(|warning| output::warning(warning));
-            options.without_members |= is_partial;
-            options.without_prune = is_partial;
-            return Ok((state, options));
+        if let Some(path) = &self.from {
+            if self.backend == BackendKind::Core {
+                return Err(Failure::new(
+                    "--from reads the extension's records, not those of Core",
+                )
+                .help(
+                    "import without --backend, give each application its `api`, and then \
+                           run `rolecall apply --backend core`",
+                ));
+            }
+            return Ok((source::file(path, &mut options)?, options));
         }
-        let target = self.target.connect(&Desired::default()).await?;
-        let Connection::Extension(client) = &target.connection else {
-            return Err(Failure::new("import cannot read Core yet"));
-        };
-        let reader = client.reader();
-        let state = State::from(reader.tenant().await?);
-        if state.records.values().any(|record| record.application.is_some()) {
-            options.application_names = application_names(&reader).await;
-        }
+        let target =
+            self.target.connect(&Desired { backend: self.backend, ..Desired::default() }).await?;
+        let state = source::tenant(&target.connection, &mut options).await?;
         if self.people {
-            options.profiles = profiles(&reader, &state).await?;
+            options.profiles = source::profiles(&target.connection, &state).await?;
         }
         Ok((state, options))
     }
@@ -209,56 +213,6 @@ fn choose_format(asked: Option<Format>, file: Option<&Path>) -> Result<Format, F
     }
 }
 
-fn read_export(path: &Path) -> Result<Input, Failure> {
-    let read = |source: &mut dyn Read| {
-        let mut bytes = Vec::new();
-        source.take(import::MOST_EXPORT_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
-    };
-    let (name, bytes) = if path == "-" {
-        (Path::new("standard input"), read(&mut io::stdin()))
-    } else {
-        (path, fs::File::open(path).and_then(|mut file| read(&mut file)))
-    };
-    let bytes = bytes.map_err(|error| Failure::file("read", name, &error))?;
-    import::read_export(&bytes).map_err(|problem| {
-        Failure::new(format!("cannot import {}: {problem}", name.display())).help(
-            "--from takes the JSON that the extension's dashboard exports, unchanged, or the \
-             data.json of Auth0's provisioning script",
-        )
-    })
-}
-
-/// Aliases are a nicety, so the import goes on without them.
-async fn application_names(reader: &Reader) -> BTreeMap<ApplicationId, String> {
-    let listed = reader.applications().await.unwrap_or_else(|error| {
-        match error.status() {
-            Some(403) => output::note("without the scope read:applications, aliases come from ids"),
-            _ => output::warning(&format!("aliases come from ids, because {error}")),
-        }
-        Vec::new()
-    });
-    listed.into_iter().filter_map(|application| Some((application.id, application.name?))).collect()
-}
-
-async fn profiles(reader: &Reader, state: &State) -> Result<Vec<User>, Failure> {
-    let holders = state.links.keys().filter_map(|link| match &link.to {
-        End::User(user) => Some(user),
-        _ => None,
-    });
-    let holders: BTreeSet<_> = holders.collect();
-    output::note(&format!("looking up {}", count(holders.len(), "user")));
-    let profiles = reader.profiles(holders, usize::MAX).await?;
-    if !profiles.unknown.is_empty() {
-        let users = count(profiles.unknown.len(), "user");
-        let ids = shortened(profiles.unknown.iter().map(|id| id.as_str()), 10);
-        output::warning(&format!("the tenant does not know {users}: {ids}. They keep their ids."));
-    }
-    if profiles.untested > 0 {
-        output::warning(&format!("{} could not be looked up", count(profiles.untested, "user")));
-    }
-    Ok(profiles.found)
-}
-
 fn write(path: &Path, file: &File) -> Result<(), Failure> {
     storage::write_atomically(path, file.text.as_bytes())
         .map_err(|error| Failure::file("write", path, &error))
@@ -266,7 +220,7 @@ fn write(path: &Path, file: &File) -> Result<(), Failure> {
 
 fn contents(desired: &Desired) -> String {
     let permissions = desired.applications.iter().map(|app| app.permissions.len()).sum();
-    let roles = desired.applications.iter().map(|app| app.roles.len()).sum();
+    let roles = desired.all_roles().count();
     let groups = count(desired.groups.len(), "group");
     format!("{}, {} and {groups}", count(permissions, "permission"), count(roles, "role"))
 }

@@ -1,19 +1,19 @@
 //! The desired state that a tenant is in already.
 
+mod core;
+mod extension;
+
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cycles::break_cycles;
 use super::exclusions::Exclusions;
 use super::lists::Lists;
-use super::notes::quoted_title;
-use super::{Flaw, Note, naming, oddities};
+use super::{Flaw, Note, naming};
 use crate::api::User;
 use crate::backend::extension::limits::can_name;
 use crate::backend::{self, Backend, Limits};
 use crate::model::{
-    ApplicationId, ApplicationType, Desired, DesiredApplication, DesiredGroup, DesiredPermission,
-    DesiredRole, End, Field, IdpGroup, Kind, Labels, Link, List, Oddity, Record, RoleName,
-    Settings, State, UserId,
+    ApplicationId, BackendKind, Desired, DesiredPermission, End, Field, Labels, Link, List, Oddity,
+    Record, State, UserId,
 };
 
 #[derive(Default)]
@@ -36,95 +36,66 @@ pub struct Description {
 
 /// Fails only if some record could be neither declared nor kept from being pruned.
 pub fn describe(state: &State, options: &Options) -> Result<Description, String> {
-    let backend = backend::of(state.backend);
-    let readable =
-        state.records.values().filter(|it| !is_unreadable(state, it, Field::Application));
-    let ids = readable.filter_map(|record| record.application.as_ref());
-    let ids = ids.filter(|id| Limits::fits(id.as_str(), backend.limits().application_id)).collect();
+    let ids = match state.backend {
+        BackendKind::Extension => extension::applications(state),
+        BackendKind::Core => core::applications(state),
+    };
     let aliases = naming::aliases(&ids, &options.application_names);
     let labels = Labels { applications: aliases, ..Labels::default() };
-    let exclusions = Exclusions::find(state, &labels)?;
-    let mut describer = Describer {
-        state,
-        backend,
-        lists: Lists::new(state),
-        labels: &labels,
-        exclusions: &exclusions,
-        without_members: options.without_members,
-        notes: Vec::new(),
+    let obstacles = match state.backend {
+        BackendKind::Extension => extension::obstacles(state, &labels),
+        BackendKind::Core => core::obstacles(state, &labels),
     };
+    let exclusions = Exclusions::find(state, obstacles, &labels)?;
 
     let mut declared = BTreeMap::<_, Vec<&Record>>::new();
     for record in state.records.values().filter(|record| !exclusions.covers(record)) {
-        describer.note_ids_and_oddities(record);
         declared.entry(record.application.as_ref()).or_default().push(record);
     }
     declared.values_mut().for_each(|records| records.sort_by_key(|record| &record.name));
-    let of = |application| declared.get(&application).map_or(&[][..], Vec::as_slice);
-
-    let mut applications = Vec::new();
-    for (id, alias) in &labels.applications {
-        applications.push(describer.application(id, alias, of(Some(id))));
-    }
-    applications.sort_by(|a, b| a.alias.cmp(&b.alias));
-    let mut groups: Vec<_> = of(None).iter().map(|group| describer.group(group)).collect();
-    let mut notes = [describer.notes, break_cycles(&mut groups), exclusions.notes].concat();
+    let mut describer = Describer {
+        state,
+        backend: backend::of(state.backend),
+        options,
+        labels: &labels,
+        exclusions: &exclusions,
+        declared,
+        lists: Lists::new(state),
+        notes: Vec::new(),
+    };
+    let mut desired = match state.backend {
+        BackendKind::Extension => describer.extension_records(),
+        BackendKind::Core => describer.core_records(),
+    };
+    let mut notes = [describer.notes, exclusions.notes].concat();
     notes.sort();
 
-    let users = applications.iter().flat_map(|app| &app.roles).map(|role| &role.users);
-    let lists = groups.iter().map(|group| &group.members).chain(users);
-    let people = naming::people(&lists.flatten().flatten().collect(), &options.profiles);
-    let settings = Settings {
-        prune: !options.without_prune,
-        ignore: exclusions.patterns,
-        ..Settings::default()
-    };
-    let desired = Desired { settings, people, applications, groups, ..Desired::default() };
+    desired.backend = state.backend;
+    desired.applications.sort_by(|a, b| a.alias.cmp(&b.alias));
+    desired.settings.prune = !options.without_prune;
+    desired.settings.ignore = exclusions.patterns;
+    let members = desired.groups.iter().map(|group| group.members.as_deref());
+    let lists = members.chain(desired.all_roles().map(|role| role.users.exact));
+    desired.people = naming::people(&lists.flatten().flatten().collect(), &options.profiles);
     Ok(Description { desired, notes })
 }
 
+/// Turns records into declarations, and notes what is lost on the way.
 struct Describer<'a> {
     state: &'a State,
     backend: &'a dyn Backend,
-    lists: Lists<'a>,
+    options: &'a Options,
     labels: &'a Labels,
     exclusions: &'a Exclusions,
-    without_members: bool,
+    declared: BTreeMap<Option<&'a ApplicationId>, Vec<&'a Record>>,
+    lists: Lists<'a>,
     notes: Vec<Note>,
 }
 
 impl<'a> Describer<'a> {
-    fn application(
-        &mut self,
-        id: &ApplicationId,
-        alias: &str,
-        records: &[&'a Record],
-    ) -> DesiredApplication {
-        let of = |kind| records.iter().copied().filter(move |record| record.kind == kind);
-        DesiredApplication {
-            alias: alias.to_owned(),
-            id: id.clone(),
-            application_type: self.usual_type(records),
-            permissions: of(Kind::Permission).map(|record| self.permission(record)).collect(),
-            roles: of(Kind::Role).map(|record| self.role(record)).collect(),
-            ..Default::default()
-        }
-    }
-
-    fn usual_type(&mut self, records: &[&Record]) -> ApplicationType {
-        let clients = records.iter().filter(|it| it.application_type == ApplicationType::Client);
-        let usual = if clients.count() * 2 >= records.len() {
-            ApplicationType::Client
-        } else {
-            ApplicationType::ResourceServer
-        };
-        for record in records.iter().filter(|record| record.application_type != usual) {
-            let (found, usual) = (record.application_type.as_str(), usual.as_str());
-            let problem =
-                format!("has the type {found}, where others of its application have {usual}");
-            self.note(Flaw::MixedTypes, record, &problem);
-        }
-        usual
+    /// The records of an application, or those of none, that are not ignored. They are sorted by name.
+    fn declared(&self, application: Option<&'a ApplicationId>) -> Vec<&'a Record> {
+        self.declared.get(&application).cloned().unwrap_or_default()
     }
 
     fn permission(&mut self, permission: &Record) -> DesiredPermission {
@@ -135,48 +106,12 @@ impl<'a> Describer<'a> {
         }
     }
 
-    fn role(&mut self, role: &'a Record) -> DesiredRole {
-        let permissions = self.held_records(role, List::Permissions);
-        DesiredRole {
-            name: role.name.clone(),
-            description: self.description(role),
-            permissions: sorted(permissions.iter().map(|permission| permission.name.clone())),
-            users: self.users(role, List::Users),
-            ..Default::default()
-        }
-    }
-
-    fn group(&mut self, group: &'a Record) -> DesiredGroup {
-        let roles = self.held_records(group, List::Roles).into_iter().map(|role| RoleName {
-            application: role.application.clone(),
-            name: role.name.clone(),
-        });
-        let nested = self.held_records(group, List::Nested);
-        DesiredGroup {
-            name: group.name.clone(),
-            description: self.description(group),
-            roles: sorted(roles),
-            nested: sorted(nested.iter().map(|nested| nested.name.clone())),
-            members: self.users(group, List::Members),
-            mappings: self.mappings(group),
-            ..Default::default()
-        }
-    }
-
-    fn note_ids_and_oddities(&mut self, record: &Record) {
-        if !self.backend.can_address(&record.id) && !record.id.is_unreadable() {
-            let problem = format!("has the id \"{}\", which is no GUID", record.id);
-            self.note(Flaw::OddId, record, &problem);
-        }
-        for oddity in self.state.oddities_of(&record.key()) {
-            self.note(oddities::flaw(oddity), record, &oddities::problem(oddity, record.kind));
-        }
-    }
-
     /// Absent where the files need not, or cannot, say it.
     fn description(&mut self, record: &Record) -> Option<String> {
         let limit = self.backend.limits().description;
         match Limits::length(&record.description) {
+            // Core needs no description.
+            0 if self.state.backend == BackendKind::Core => {}
             0 if is_unreadable(self.state, record, Field::Description) => {}
             0 => self.note(Flaw::NoDescription, record, "has no description"),
             length if length > limit => {
@@ -190,35 +125,9 @@ impl<'a> Describer<'a> {
         None
     }
 
-    /// The declared records in a list. Links to ignored ones stay without being named.
-    fn held_records(&mut self, owner: &'a Record, list: List) -> Vec<&'a Record> {
-        let mut held = Vec::new();
-        for link in self.lists.of(owner, list) {
-            let Some(key) = link.held_key() else { continue };
-            match self.state.records.get(&key) {
-                None => {
-                    let (kind, id) = (key.kind, key.id);
-                    let problem = format!("lists the {kind} id {id}, which does not exist");
-                    // A role's list is replaced whole, so its entries need not be named in a call.
-                    let can_remove = list == List::Permissions || can_name(link, self.state);
-                    self.note_needless_entry(owner, can_remove, &problem);
-                }
-                Some(record) if self.exclusions.covers(record) => {}
-                Some(record) => {
-                    let labels = self.labels;
-                    self.note_repeats(owner, link, || {
-                        format!("lists the {}", quoted_title(record, labels))
-                    });
-                    held.push(record);
-                }
-            }
-        }
-        held
-    }
-
     /// A group's members or a role's direct users. Absent if the files leave them alone.
     fn users(&mut self, owner: &'a Record, list: List) -> Option<Vec<UserId>> {
-        if self.without_members {
+        if self.options.without_members {
             return None;
         }
         let noun = if list == List::Members { "member" } else { "user" };
@@ -236,25 +145,6 @@ impl<'a> Describer<'a> {
             self.note_repeats(owner, link, || format!("lists the {noun} {id}"));
         }
         Some(users.map(|(_, id)| id.clone()).collect())
-    }
-
-    fn mappings(&mut self, group: &'a Record) -> Vec<IdpGroup> {
-        let mut sources = Vec::new();
-        for link in self.lists.of(group, List::Mappings) {
-            let End::IdpGroup(source) = &link.to else { continue };
-            let IdpGroup { connection, group: name } = source;
-            self.note_repeats(group, link, || {
-                format!("has the mapping of \"{name}\" on {connection}")
-            });
-            if !can_name(link, self.state) {
-                let problem = format!(
-                    "has a mapping of \"{name}\" on {connection} whose `_id` is absent or no GUID"
-                );
-                self.note(Flaw::OddMappingId, group, &problem);
-            }
-            sources.push(source.clone());
-        }
-        sources
     }
 
     fn note_repeats(&mut self, owner: &Record, link: &Link, entry: impl Fn() -> String) {

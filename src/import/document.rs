@@ -1,7 +1,8 @@
 //! What an imported file says, before it has a syntax.
 
 use crate::model::{
-    ApplicationType, Desired, DesiredApplication, DesiredGroup, DesiredRole, Labels, UserId,
+    ApplicationType, BackendKind, Desired, DesiredApplication, DesiredGroup, DesiredRole, Labels,
+    TenantRole, UserId,
 };
 
 /// Lists go on one line while that stays this short.
@@ -42,7 +43,9 @@ pub fn settings(desired: &Desired) -> Entry {
         ignore.insert(0, entry(why, Node::Comment));
     }
     let prune = Node::Literal(if desired.settings.prune { "true" } else { "false" });
-    entry("settings", fields([Some(entry("prune", prune)), table("ignore", ignore)]))
+    let backend = (desired.backend != BackendKind::default())
+        .then(|| entry("backend", text(desired.backend.name())));
+    entry("settings", fields([backend, Some(entry("prune", prune)), table("ignore", ignore)]))
 }
 
 pub fn people(desired: &Desired) -> Option<Entry> {
@@ -53,12 +56,19 @@ pub fn applications(applications: &[DesiredApplication], labels: &Labels) -> Opt
     table("applications", applications.iter().map(|app| application(app, labels)))
 }
 
+pub fn roles(roles: &[TenantRole], labels: &Labels) -> Option<Entry> {
+    table("roles", roles.iter().map(|found| tenant_role(found, labels)))
+}
+
 pub fn groups(groups: &[DesiredGroup], labels: &Labels) -> Option<Entry> {
     table("groups", groups.iter().map(|found| group(found, labels)))
 }
 
 fn application(app: &DesiredApplication, labels: &Labels) -> Entry {
-    let id = (app.id.as_str() != app.alias).then(|| entry("id", text(app.id.as_str())));
+    let id = match &app.api {
+        Some(api) => Some(entry("api", text(api))),
+        None => (app.id.as_str() != app.alias).then(|| entry("id", text(app.id.as_str()))),
+    };
     let kind = (app.application_type != ApplicationType::default())
         .then(|| entry("type", text(app.application_type.as_str())));
     let permissions = if app.permissions.iter().all(|permission| permission.description.is_none()) {
@@ -77,6 +87,14 @@ fn application(app: &DesiredApplication, labels: &Labels) -> Entry {
 fn role(role: &DesiredRole, labels: &Labels) -> Entry {
     let users = role.users.as_ref().map(|users| holders("users", users, labels));
     let permissions = list("permissions", &role.permissions);
+    entry(&role.name, fields([description(role.description.as_deref()), permissions, users]))
+}
+
+fn tenant_role(role: &TenantRole, labels: &Labels) -> Entry {
+    let users = role.users.as_ref().map(|users| holders("users", users, labels));
+    let mut names: Vec<String> = role.permissions.iter().map(|it| labels.qualified(it)).collect();
+    names.sort();
+    let permissions = list("permissions", &names);
     entry(&role.name, fields([description(role.description.as_deref()), permissions, users]))
 }
 

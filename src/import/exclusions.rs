@@ -5,10 +5,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::notes::quoted_title;
 use super::{Flaw, Note, oddities};
 use crate::backend::{self, Limits};
-use crate::model::{End, Key, Kind, Labels, Matcher, Patterns, Record, State};
+use crate::model::{BackendKind, Key, Kind, Labels, Matcher, Patterns, Record, State};
 
 /// Keeps a pattern within the 1,000 bytes that the loader takes.
 const MOST_PATTERN_CHARACTERS: usize = 240;
+
+const MATCHES_ANOTHERS: &str = "matches the pattern of another record";
 
 #[derive(Default)]
 pub struct Exclusions {
@@ -18,39 +20,53 @@ pub struct Exclusions {
 }
 
 impl Exclusions {
-    /// Fails if a record can be neither declared nor matched by a pattern.
-    pub fn find(state: &State, labels: &Labels) -> Result<Self, String> {
-        let mut obstacles = obstacles(state, labels);
+    /// `of_backend` gives the records that cannot be declared for a reason of the state's back end,
+    /// each with the rest of a sentence about it. Fails if no pattern can match such a record.
+    pub fn find(
+        state: &State,
+        of_backend: Vec<(Key, String)>,
+        labels: &Labels,
+    ) -> Result<Self, String> {
+        let mut obstacles = obstacles(state);
+        for (key, obstacle) in of_backend {
+            obstacles.entry(key).or_insert(obstacle);
+        }
         let mut found = Self::default();
-        for record in obstacles.keys().map(|key| &state.records[key]) {
-            let patterns = match record.kind {
-                Kind::Permission => &mut found.patterns.permissions,
-                Kind::Role => &mut found.patterns.roles,
-                Kind::Group => &mut found.patterns.groups,
-            };
-            patterns.push(pattern(&record.label(labels)));
-        }
-        let Patterns { permissions, roles, groups, .. } = &mut found.patterns;
-        for patterns in [permissions, roles, groups] {
-            patterns.sort();
-            patterns.dedup();
-        }
-
+        let mut to_name: Vec<&Record> = obstacles.keys().map(|key| &state.records[key]).collect();
         // What the patterns match is what counts, as it does for a plan.
-        let matcher = Matcher::new(&found.patterns)
-            .map_err(|error| format!("cannot write settings.ignore: {error}"))?;
-        for (key, record) in &state.records {
-            let obstacle = match (obstacles.remove(key), matcher.covers(record, labels)) {
-                (None, false) => continue,
-                (None, true) => "matches the pattern of another record".to_owned(),
-                (Some(obstacle), true) => obstacle,
-                (Some(obstacle), false) => {
+        while !to_name.is_empty() {
+            found.add_patterns(&std::mem::take(&mut to_name), labels);
+            let matcher = Matcher::new(&found.patterns)
+                .map_err(|error| format!("cannot write settings.ignore: {error}"))?;
+            for (key, record) in &state.records {
+                // On Core, `billing/Payer` can also match the role `Payer`, depending on its
+                // permissions. Such a role gets a pattern of its own, so that it surely matches.
+                let may_match = || {
+                    let is_core_role = record.kind == Kind::Role && record.application.is_none();
+                    let mut ids = labels.applications.keys();
+                    is_core_role
+                        && ids
+                            .any(|id| matcher.matches(record.kind, Some(id), &record.name, labels))
+                };
+                if matcher.covers(record, labels) {
+                    found.records.insert(key.clone());
+                } else if let Some(obstacle) = obstacles.get(key) {
                     let title = quoted_title(record, labels);
                     return Err(format!("{title} {obstacle}, and no pattern can name it"));
+                } else if may_match() {
+                    obstacles.insert(key.clone(), MATCHES_ANOTHERS.to_owned());
+                    to_name.push(record);
                 }
-            };
-            found.records.insert(key.clone());
-            found.notes.push(Note::about(record, labels, Flaw::Undeclarable, &obstacle));
+            }
+        }
+        for key in &found.records {
+            let obstacle = obstacles.get(key).map_or(MATCHES_ANOTHERS, String::as_str);
+            found.notes.push(Note::about(
+                &state.records[key],
+                labels,
+                Flaw::Undeclarable,
+                obstacle,
+            ));
         }
         Ok(found)
     }
@@ -59,51 +75,46 @@ impl Exclusions {
     pub fn covers(&self, record: &Record) -> bool {
         self.records.contains(&record.key())
     }
+
+    fn add_patterns(&mut self, records: &[&Record], labels: &Labels) {
+        let Patterns { permissions, roles, groups, .. } = &mut self.patterns;
+        for (kind, patterns) in
+            [(Kind::Permission, permissions), (Kind::Role, roles), (Kind::Group, groups)]
+        {
+            let of_kind = records.iter().filter(|record| record.kind == kind);
+            patterns.extend(of_kind.map(|record| pattern(&record.label(labels))));
+            patterns.sort();
+            patterns.dedup();
+        }
+    }
 }
 
-/// Why each record that cannot be declared cannot, as the rest of a sentence about it.
-fn obstacles(state: &State, labels: &Labels) -> FxHashMap<Key, String> {
+/// The records that no files can declare, each with the rest of a sentence that says why.
+fn obstacles(state: &State) -> FxHashMap<Key, String> {
     let limits = backend::of(state.backend).limits();
     let mut obstacles = name_collisions(state);
-    for (key, found) in &state.oddities {
-        if let Some(oddity) = found.iter().find(|oddity| oddity.prevents_copy()) {
+    for (key, record) in &state.records {
+        let oddity = state.oddities_of(key).iter().find(|oddity| oddity.prevents_copy());
+        if let Some(oddity) = oddity {
             obstacles.insert(key.clone(), oddities::problem(oddity, key.kind));
         }
-    }
-    let mut add = |key: Key, obstacle: Option<String>| {
+        let application = record.application.as_ref().map(|id| id.as_str());
+        let obstacle = (record.name.is_empty().then(|| format!("(id {}) has no name", record.id)))
+            .or_else(|| misfit("name", &record.name, limits.name(record.kind)))
+            .or_else(|| misfit("application id", application?, limits.application_id));
         if let Some(obstacle) = obstacle {
-            obstacles.entry(key).or_insert(obstacle);
-        }
-    };
-    for record in state.records.values() {
-        if record.name.is_empty() {
-            add(record.key(), Some(format!("(id {}) has no name", record.id)));
-        }
-        add(record.key(), misfit("name", &record.name, limits.name(record.kind)));
-        if let Some(application) = &record.application {
-            add(
-                record.key(),
-                misfit("application id", application.as_str(), limits.application_id),
-            );
-        }
-    }
-    // These links give access, and declaring their owner without them would revoke it.
-    for link in state.links.keys() {
-        if let End::IdpGroup(source) = &link.to {
-            for (part, name) in [("group", &source.group), ("connection", &source.connection)] {
-                let what = format!("{part} name in a mapping");
-                add(link.owner_key(), misfit(&what, name, limits.mapping_name));
-            }
-        } else if let Some(held) = link.held_key().filter(|_| state.is_foreign_grant(link)) {
-            let foreign = quoted_title(&state.records[&held], labels);
-            add(link.owner_key(), Some(format!("holds another application's {foreign}")));
+            obstacles.entry(key.clone()).or_insert(obstacle);
         }
     }
     obstacles
 }
 
 fn name_collisions(state: &State) -> FxHashMap<Key, String> {
-    let colliding = state.name_collisions();
+    let mut colliding = state.name_collisions();
+    if state.backend == BackendKind::Core {
+        // Scopes may differ in letter case alone.
+        colliding.retain(|key| key.kind != Kind::Permission);
+    }
     let mut by_name = FxHashMap::<_, Vec<&Record>>::default();
     for record in state.records.values().filter(|record| colliding.contains(&record.key())) {
         by_name.entry(record.unique_name()).or_default().push(record);
@@ -123,7 +134,8 @@ fn name_collisions(state: &State) -> FxHashMap<Key, String> {
     obstacles
 }
 
-fn misfit(what: &str, text: &str, limit: usize) -> Option<String> {
+/// Says what is wrong with a text that is empty or too long, as the rest of a sentence.
+pub fn misfit(what: &str, text: &str, limit: usize) -> Option<String> {
     (!Limits::fits(text, limit)).then(|| match Limits::length(text) {
         0 => format!("has no {what}"),
         length => format!("has an over-long {what} ({length} characters; the limit is {limit})"),

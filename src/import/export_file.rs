@@ -28,7 +28,7 @@ pub struct Input {
 /// which can hold an API key.
 pub fn read_export(bytes: &[u8]) -> Result<Input, String> {
     if bytes.len() > MOST_EXPORT_BYTES {
-        return Err(format!("it is larger than {} MiB", MOST_EXPORT_BYTES >> 20));
+        return Err(too_large());
     }
     if bytes.iter().filter(|byte| matches!(byte, b',' | b'[')).count() > MOST_VALUES {
         return Err(format!("it holds more than {MOST_VALUES} values"));
@@ -54,6 +54,11 @@ pub fn read_export(bytes: &[u8]) -> Result<Input, String> {
     let state = State::from(tenant);
     let warnings = absent_lists(&file, &state)?;
     Ok(Input { state, is_partial: false, warnings })
+}
+
+/// The error for a file of more than [`MOST_EXPORT_BYTES`].
+pub fn too_large() -> String {
+    format!("it is larger than {} MiB", MOST_EXPORT_BYTES >> 20)
 }
 
 /// Whatever a file lacks would be read as absent from the tenant, and then be pruned.

@@ -62,6 +62,7 @@ pub fn single_file(desired: &Desired, format: Format) -> File {
         Some(document::settings(desired)),
         document::people(desired),
         document::applications(&desired.applications, &labels),
+        document::roles(&desired.roles, &labels),
         document::groups(&desired.groups, &labels),
     ];
     format.file("rolecall", "./", sections.into_iter().flatten())
@@ -75,6 +76,8 @@ pub fn folder(desired: &Desired, format: Format) -> Vec<File> {
         format.file("groups", "../", document::groups(&desired.groups, &labels)),
     ];
     files.extend(document::people(desired).map(|people| format.file("people", "../", [people])));
+    let roles = document::roles(&desired.roles, &labels);
+    files.extend(roles.map(|roles| format.file("roles", "../", [roles])));
     let mut stems = Names::default();
     for application in &desired.applications {
         let stem = format!("applications/{}", stems.take(&file_stem(&application.alias)));

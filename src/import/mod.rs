@@ -17,7 +17,7 @@ mod toml;
 mod yaml;
 
 pub use describe::{Description, Options, describe};
-pub use export_file::{Input, MOST_EXPORT_BYTES, read_export};
+pub use export_file::{Input, MOST_EXPORT_BYTES, read_export, too_large};
 pub use files::{File, Format, SCHEMA, folder, single_file, verify};
 pub use naming::slug;
 pub use notes::{Flaw, Note};

@@ -10,6 +10,14 @@ pub enum Flaw {
     Undeclarable,
     MixedTypes,
     UnnamedHolder,
+    /// Files for Core cannot list all the holders of a role.
+    UndeclarableHolders,
+    /// A scope on Core holds text that cannot be written back, which blocks writes to its API.
+    HalfCharacter,
+    /// A role on Core holds a scope that its API no longer has.
+    LeftoverGrant,
+    /// A role on Core holds scopes of the Management API or of the extension's API.
+    Auth0sScopes,
     /// An entry of a role's permissions that an update of the role would drop.
     UnreadableGrant,
     UnreadableDescription,
@@ -61,6 +69,16 @@ impl Flaw {
                  change this record to it"
             }
             Self::UnnamedHolder => "The list is left out, so it stays as it is",
+            Self::UndeclarableHolders => {
+                "Its `users` are left out, so its holders stay as they are"
+            }
+            Self::HalfCharacter => {
+                "If so, no scope of its API can be changed until it is corrected in the dashboard"
+            }
+            Self::LeftoverGrant => {
+                "The grant stays, and may count again if someone adds that scope by hand"
+            }
+            Self::Auth0sScopes => "The files cannot name those, so the role keeps them",
             Self::UnreadableGrant => {
                 "An update would drop that entry, so changes to the role's name, description and \
                  permissions are held back"
@@ -87,6 +105,16 @@ impl Flaw {
                 "correct such records in the dashboard or in an export, or list them in \
                  settings.ignore"
             }
+            Self::UndeclarableHolders => {
+                "leave out the `users` of such a role, or merge roles until all are within the limits"
+            }
+            Self::LeftoverGrant => {
+                "to remove a leftover grant, declare its scope and apply; then remove the scope"
+            }
+            Self::HalfCharacter => {
+                "half a character blocks all changes to the API's scopes; correct it in the dashboard"
+            }
+            Self::Auth0sScopes => "scopes of Auth0's own APIs can be changed only in the dashboard",
             Self::MixedTypes => "apply gives declared records their application's type",
             Self::Repairable => "apply removes dangling and repeated entries of declared records",
             Self::UnnamedHolder
@@ -98,7 +126,7 @@ impl Flaw {
                 "what no call can name must be edited in an export, and imported in the dashboard"
             }
             Self::UnreadableDescription | Self::LongDescription | Self::NoDescription => {
-                "give a description of 1 to 500 characters in the files"
+                "give such records a short description in the files"
             }
         }
     }

@@ -42,7 +42,7 @@ fn no_members_leaves_members_and_users_to_others() {
 fn nothing_is_overwritten_without_force() {
     let project = exported(&company());
     project.write("rolecall.yaml", "mine");
-    import(&project, &["--out", "rolecall.yaml"]).exits(1).says("--force");
+    import(&project, &["--out", "rolecall.yaml"]).exits(1).says("--force").says("rolecall pull");
     assert_eq!(project.read("rolecall.yaml"), "mine");
     import(&project, &["--out", "rolecall.yaml", "--force"]).exits(0);
     assert_eq!(project.read("rolecall.yaml"), include_str!("company.yaml"));

@@ -1,5 +1,6 @@
 //! `rolecall import`
 
+pub mod core;
 mod files;
 mod provisioning;
 mod round_trip;

@@ -19,11 +19,11 @@ const HOSTILE: &[&str] = &[
 ];
 const APPLICATIONS: &[&str] = &["https://api.example/v1", "https://api.example/v1/", "App", "app"];
 
-fn text(rng: &mut Rng) -> String {
+pub fn text(rng: &mut Rng) -> String {
     (0..rng.usize(1..=2)).map(|_| HOSTILE[rng.usize(..HOSTILE.len())]).collect()
 }
 
-fn distinct(rng: &mut Rng, most: usize) -> Vec<String> {
+pub fn distinct(rng: &mut Rng, most: usize) -> Vec<String> {
     let texts: BTreeSet<String> = (0..rng.usize(..=most)).map(|_| text(rng)).collect();
     texts.into_iter().collect()
 }
