@@ -5,7 +5,6 @@ use std::io;
 use super::files::FileArgs;
 use super::target::{Obstacle, Target, TargetArgs};
 use super::{Exit, Outcome, output};
-use crate::backend::Connection;
 use crate::config::{Code, Diagnostic, Severity};
 use crate::doctor::{self, Finding, Report, Test};
 use crate::model::Desired;
@@ -18,6 +17,7 @@ use crate::text::count;
 #[command(after_help = "\
 Examples:
   rolecall doctor
+  rolecall doctor --backend core
   rolecall doctor --env production --format json
   rolecall doctor --sandbox=export.json")]
 pub struct Args {
@@ -40,24 +40,19 @@ enum Format {
 
 pub async fn run(args: Args) -> Outcome {
     let (files, desired) = load(&args.files);
+    let backend = args.files.backend.unwrap_or_default();
+    let desired = desired.unwrap_or_else(|| Desired { backend, ..Desired::default() });
     let mut findings = vec![files];
-    match connect(&args.target, desired.as_ref()).await {
+    match connect(&args.target, &desired).await {
         Ok(target) => {
             findings.push(Test::Target.ok(&target.name));
-            match &target.connection {
-                Connection::Extension(client) => {
-                    findings.extend(doctor::examine(&client.reader(), desired.as_ref()).await)
-                }
-                Connection::Core(_) => {
-                    findings.push(Test::Target.failed("doctor cannot examine Core yet"))
-                }
-            }
+            findings.extend(doctor::examine(&target.connection, &desired).await);
         }
         Err(Obstacle { message, help }) => {
             findings.push(Test::Target.failed(message).help(help));
         }
     }
-    let report = Report::new(findings);
+    let report = Report::new(desired.backend, findings);
     match args.format {
         Format::Text => output::print(&report.text(output::width(&io::stdout())))?,
         Format::Json => output::print_json(&report)?,
@@ -65,10 +60,9 @@ pub async fn run(args: Args) -> Outcome {
     Ok(if report.plan_can_work { Exit::Done } else { Exit::Failed })
 }
 
-async fn connect(args: &TargetArgs, desired: Option<&Desired>) -> Result<Target, Obstacle> {
-    let target = args.open(desired.unwrap_or(&Desired::default())).await?;
-    let expected = desired.and_then(|desired| desired.tenant.as_deref());
-    target.tenant_mismatch(expected).map_or(Ok(target), Err)
+async fn connect(args: &TargetArgs, desired: &Desired) -> Result<Target, Obstacle> {
+    let target = args.open(desired).await?;
+    target.tenant_mismatch(desired.tenant.as_deref()).map_or(Ok(target), Err)
 }
 
 fn load(files: &FileArgs) -> (Finding, Option<Desired>) {
@@ -87,5 +81,8 @@ fn load(files: &FileArgs) -> (Finding, Option<Desired>) {
         None => error.message.clone(),
     };
     let finding = Test::Files.failed(count(diagnostics.count(Severity::Error), "error"));
-    (finding.details(errors.map(line)).help(first_help), None)
+    let on_backend = files.backend.is_none().then(|| {
+        "until the files load, the extension is tested; for Core, pass --backend core".to_owned()
+    });
+    (finding.details(errors.map(line)).help(first_help.into_iter().chain(on_backend)), None)
 }

@@ -1,58 +1,84 @@
-//! The calls that doctor makes. All are reads.
+//! The tests that both back ends have. Doctor only reads.
 
-use super::references::References;
-use super::{Finding, Test, findings};
-use crate::api::{Error, Reader};
+use super::scopes::Scopes;
+use super::{Finding, Test, core, extension};
+use crate::api::Error;
+use crate::backend::Connection;
+use crate::import::{self, Note};
 use crate::model::{Desired, Labels, State};
+use crate::text::count;
 
-/// Keeps a run short on a tenant with very many users.
-const MOST_USER_CALLS: usize = 100;
+/// What the tests of one back end start from.
+pub struct Subject<'a> {
+    pub state: &'a State,
+    /// Without files, it declares nothing.
+    pub desired: &'a Desired,
+    pub labels: &'a Labels,
+    scopes: &'a Scopes<'a>,
+}
 
 /// Runs every test that needs the tenant, as far as the earlier ones allow.
-pub async fn examine(reader: &Reader, desired: Option<&Desired>) -> Vec<Finding> {
-    let scopes = match reader.scopes().await {
-        Ok(scopes) => scopes,
+pub async fn examine(connection: &Connection, desired: &Desired) -> Vec<Finding> {
+    let granted = match connection.scopes().await {
+        Ok(granted) => granted,
         Err(error) => return vec![Test::Token.failed(&error).help(error.help())],
     };
-    let scopes = scopes.as_deref();
-    let state = match reader.tenant().await {
-        Ok(tenant) => State::from(tenant),
-        Err(error) => return findings::unreadable(&error, scopes),
+    let (backend, audience) = (connection.backend(), connection.audience());
+    let scopes = Scopes { backend, audience, granted: granted.as_deref() };
+    let state = match connection.read().await {
+        Ok(state) => state,
+        Err(error) => return scopes.after_failure(&error),
     };
-    let mut found = findings::readable(&state, scopes);
-
-    let labels = desired.map_or_else(Labels::default, Desired::labels);
-    let references = References::new(&state, desired, &labels);
-    found.push(findings::data(&state, &labels));
-    found.push(
-        match optional(Test::Storage, "read:configuration", scopes, reader.status()).await {
-            Ok(status) => findings::storage(&status.storage, &state),
-            Err(untested) => untested.details([findings::estimated_storage(&state)]),
-        },
-    );
-    let listed = optional(Test::Applications, "read:applications", scopes, reader.applications());
-    found.push(listed.await.map_or_else(|untested| untested, |all| references.applications(&all)));
-    let listed = optional(Test::Connections, "read:connections", scopes, reader.connections());
-    found.push(listed.await.map_or_else(|untested| untested, |all| references.connections(&all)));
-    let profiles = reader.profiles(references.users(), MOST_USER_CALLS);
-    let profiles = optional(Test::Members, "read:users", scopes, profiles);
-    found.push(profiles.await.map_or_else(|untested| untested, |all| references.members(&all)));
+    let subject = Subject { state: &state, desired, labels: &desired.labels(), scopes: &scopes };
+    let mut found = scopes.after_reading(&state);
+    found.push(data(&subject));
+    found.extend(match connection {
+        Connection::Extension(client) => extension::examine(&client.reader(), &subject).await,
+        Connection::Core(client) => core::examine(client, &subject).await,
+    });
     found
 }
 
-/// Makes a call that plan does not need, so that its failure is never more than a warning.
-async fn optional<T>(
-    test: Test,
-    scope: &str,
-    granted: Option<&[String]>,
-    call: impl Future<Output = Result<T, Error>>,
-) -> Result<T, Finding> {
-    let skipped = || test.skipped(format!("the token lacks the optional scope {scope}"));
-    if granted.is_some_and(|granted| !granted.iter().any(|granted| granted == scope)) {
-        return Err(skipped());
+impl Subject<'_> {
+    /// Judges the answer to calls that plan does not need, so that their failure is never more than
+    /// a warning.
+    pub async fn optional<T>(
+        &self,
+        test: Test,
+        scope: &str,
+        calls: impl Future<Output = Result<T, Error>>,
+        judge: impl FnOnce(T) -> Finding,
+    ) -> Finding {
+        let skipped = || test.skipped(format!("the token lacks the optional scope {scope}"));
+        if self.scopes.lacks(scope) {
+            return skipped();
+        }
+        calls.await.map(judge).unwrap_or_else(|error| match error.status() {
+            Some(403) => skipped(),
+            _ => test.warning(format!("could not be tested: {error}")).help(error.help()),
+        })
     }
-    call.await.map_err(|error| match error.status() {
-        Some(403) => skipped(),
-        _ => test.warning(format!("could not be tested: {error}")).help(error.help()),
-    })
+}
+
+/// Untidy data is whatever an import would have to remark on.
+fn data(subject: &Subject<'_>) -> Finding {
+    let application_names = subject.labels.applications.clone();
+    let options = import::Options { application_names, ..import::Options::default() };
+    let notes: Vec<Note> = match import::describe(subject.state, &options) {
+        Ok(description) => description.notes,
+        Err(problem) => return Test::Data.warning(problem),
+    };
+    if notes.is_empty() {
+        return Test::Data.ok("nothing untidy");
+    }
+    let mut remedies: Vec<&str> = Vec::new();
+    for note in &notes {
+        if !remedies.contains(&note.flaw.remedy()) {
+            remedies.push(note.flaw.remedy());
+        }
+    }
+    Test::Data
+        .warning(format!("untidy in {}", count(notes.len(), "place")))
+        .details(notes.into_iter().map(|note| note.problem))
+        .help(remedies)
 }

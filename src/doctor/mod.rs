@@ -1,9 +1,11 @@
 //! Whether plan and apply can work against a tenant, and what is untidy in it.
 
+mod core;
 mod examine;
-mod findings;
+mod extension;
 mod references;
 mod report;
+mod scopes;
 
 pub use examine::examine;
 pub use report::{Finding, Report, Test};

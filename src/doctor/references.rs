@@ -22,7 +22,7 @@ pub struct References<'a> {
 }
 
 impl<'a> References<'a> {
-    pub fn new(state: &'a State, desired: Option<&'a Desired>, labels: &'a Labels) -> Self {
+    pub fn new(state: &'a State, desired: &'a Desired, labels: &'a Labels) -> Self {
         let (applications, connections, users) = Default::default();
         let mut all = Self { labels, applications, connections, users };
         let place = |record: &'a Record| (record.kind, record.application.as_ref(), &*record.name);
@@ -39,60 +39,55 @@ impl<'a> References<'a> {
                 End::Record(_) => {}
             }
         }
-        for app in desired.iter().flat_map(|desired| &desired.applications) {
-            let application = (&app.id, app.application_type);
-            for permission in &app.permissions {
-                all.add_record(Kind::Permission, application, &permission.name, &[]);
-            }
-            for role in &app.roles {
-                let users = role.users.as_deref().unwrap_or_default();
-                all.add_record(Kind::Role, application, &role.name, users);
-            }
-        }
-        for group in desired.iter().flat_map(|desired| &desired.groups) {
-            let members = group.members.as_deref().unwrap_or_default();
-            all.add_group(&group.name, members, group.mappings.iter().map(|m| &m.connection));
-        }
+        all.add_declared(desired);
         all
     }
 
-    fn add_record(
-        &mut self,
-        kind: Kind,
-        (application, application_type): (&'a ApplicationId, ApplicationType),
-        name: &'a str,
-        users: &'a [UserId],
-    ) {
-        let place = (kind, Some(application), name);
-        if application_type == ApplicationType::Client {
-            add(&mut self.applications, [application], place);
+    fn add_declared(&mut self, desired: &'a Desired) {
+        let applications = desired.applications.iter();
+        for app in applications.filter(|app| app.application_type == ApplicationType::Client) {
+            let permissions = app.permissions.iter().map(|it| (Kind::Permission, &it.name));
+            for (kind, name) in permissions.chain(app.roles.iter().map(|it| (Kind::Role, &it.name)))
+            {
+                add(&mut self.applications, [&app.id], (kind, Some(&app.id), name));
+            }
         }
-        add(&mut self.users, users, place);
+        let time = desired.time();
+        for role in desired.all_roles() {
+            let place = (Kind::Role, role.application, role.name);
+            add(&mut self.users, role.users.at(time).listed().iter().copied(), place);
+        }
+        for group in &desired.groups {
+            let place = (Kind::Group, None, group.name.as_str());
+            add(&mut self.users, group.user_list().at(time).listed().iter().copied(), place);
+            add(&mut self.connections, group.mappings.iter().map(|it| &it.connection), place);
+        }
     }
 
-    fn add_group(
-        &mut self,
-        name: &'a str,
-        members: &'a [UserId],
-        connections: impl Iterator<Item = &'a String>,
-    ) {
-        add(&mut self.users, members, (Kind::Group, None, name));
-        add(&mut self.connections, connections, (Kind::Group, None, name));
-    }
-
+    /// Every user whom the tenant or the files name.
     pub fn users(&self) -> BTreeSet<&'a UserId> {
         self.users.keys().copied().collect()
     }
 
+    /// Judges the client ids by the applications that the server lists.
     pub fn applications(&self, listed: &[Application]) -> Finding {
         let known: BTreeSet<_> = listed.iter().map(|application| &application.id).collect();
         let unknown = self.applications.iter().filter(|(id, _)| !known.contains(*id));
-        let details = unknown.map(|(id, places)| self.detail(id.as_str(), places)).collect();
-        let help = "the application was deleted or its id is mistyped, unless it is a \
-                    machine-to-machine client: those are never listed";
-        verdict(Test::Applications, "client id", self.applications.len(), details, help)
+        let details: Vec<_> =
+            unknown.map(|(id, places)| self.detail(id.as_str(), places)).collect();
+        let tested = count(self.applications.len(), "client id");
+        if details.is_empty() {
+            return Test::Applications.ok(format!("{tested} tested, none unknown"));
+        }
+        let help = "the extension lists only single-page, native and regular web applications, so \
+                    these may be of another type; look them up in Auth0's dashboard";
+        Test::Applications
+            .warning(format!("the extension does not list {} of {tested}", details.len()))
+            .details(details)
+            .help([help])
     }
 
+    /// Judges the mappings by the tenant's connections.
     pub fn connections(&self, listed: &[Connection]) -> Finding {
         let known: BTreeSet<&str> = listed.iter().map(|found| found.name.as_str()).collect();
         let unknown = self.connections.iter().filter(|(name, _)| !known.contains(name.as_str()));
@@ -105,12 +100,13 @@ impl<'a> References<'a> {
         verdict(Test::Connections, "connection", self.connections.len(), details.collect(), help)
     }
 
+    /// Judges the users by the result of looking them up.
     pub fn members(&self, profiles: &Profiles) -> Finding {
         let unknown = profiles.unknown.iter();
         let details = unknown.filter_map(|id| Some(self.detail(id.as_str(), self.users.get(id)?)));
         let (details, tested): (Vec<_>, _) =
             (details.collect(), self.users.len() - profiles.untested);
-        let help = "ids of deleted users stay in groups and roles; remove them from the files";
+        let help = "the user was deleted, or the id is mistyped; correct or remove it in the files";
         let finding = verdict(Test::Members, "user id", tested, details, help);
         match profiles.untested {
             0 => finding,

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use anstyle::{AnsiColor, Style};
 use serde::Serialize;
 
+use crate::model::BackendKind;
 use crate::render::wrap;
 use crate::text::{count, visible};
 
@@ -33,21 +34,13 @@ pub enum Test {
     Applications,
     Connections,
     Members,
+    Rule,
+    Rbac,
+    Limits,
+    ProvisionedGroups,
+    DirectPermissions,
+    Organizations,
 }
-
-const TESTS: [(Test, &str); 11] = [
-    (Test::Files, "files"),
-    (Test::Target, "target"),
-    (Test::Token, "token"),
-    (Test::Address, "address"),
-    (Test::PlanScopes, "plan scopes"),
-    (Test::ApplyScopes, "apply scopes"),
-    (Test::Storage, "storage"),
-    (Test::Data, "data"),
-    (Test::Applications, "applications"),
-    (Test::Connections, "connections"),
-    (Test::Members, "members"),
-];
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -70,6 +63,23 @@ pub struct Finding {
 }
 
 impl Test {
+    /// The tests of a back end, in the order in which they are shown.
+    fn all(backend: BackendKind) -> Vec<Self> {
+        use Test::*;
+        let own: &[Self] = match backend {
+            BackendKind::Extension => &[Storage, Data, Applications, Connections, Members, Rule],
+            BackendKind::Core => {
+                &[Rbac, Limits, Data, ProvisionedGroups, Members, DirectPermissions, Organizations]
+            }
+        };
+        [&[Files, Target, Token, Address, PlanScopes, ApplyScopes], own].concat()
+    }
+
+    /// Its name in JSON, with spaces.
+    fn title(self) -> String {
+        serde_json::json!(self).as_str().unwrap_or_default().replace('_', " ")
+    }
+
     pub fn ok(self, summary: impl Display) -> Finding {
         self.finding(Status::Ok, summary)
     }
@@ -109,19 +119,21 @@ impl Finding {
 
 impl Report {
     /// Lists every test, in a fixed order; those without a finding were not reached.
-    pub fn new(mut findings: Vec<Finding>) -> Self {
-        let tests = TESTS.map(|(test, _)| match findings.iter().position(|f| f.name == test) {
+    pub fn new(backend: BackendKind, mut findings: Vec<Finding>) -> Self {
+        let finding_of = |test: Test| match findings.iter().position(|f| f.name == test) {
             Some(at) => findings.swap_remove(at),
             None => test.skipped("not reached"),
-        });
+        };
+        let tests: Vec<Finding> = Test::all(backend).into_iter().map(finding_of).collect();
         let plan_can_work = tests.iter().all(|finding| finding.status != Status::Failed);
-        Self { format_version: FORMAT_VERSION, plan_can_work, tests: tests.into() }
+        Self { format_version: FORMAT_VERSION, plan_can_work, tests }
     }
 
     pub fn text(&self, width: Option<usize>) -> String {
         let indent = " ".repeat(9);
         let mut lines = Vec::new();
-        for (finding, (_, title)) in self.tests.iter().zip(TESTS) {
+        for finding in &self.tests {
+            let title = finding.name.title();
             let (word, style) = match finding.status {
                 Status::Ok => ("ok", AnsiColor::Green.on_default()),
                 Status::Warning => ("warning", AnsiColor::Yellow.on_default()),

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::api::mock::{Answer, Mock, SECRET, TOKEN_CALL};
+use crate::api::mock::{Answer, Mock, SECRET, TOKEN_CALL, jwt};
 use crate::import::{company, group, guid};
 use crate::support::{Project, Server};
 
@@ -19,7 +19,7 @@ fn examine(project: &Project, code: i32) -> Value {
     tests.map(|test| (test["name"].as_str().unwrap(), test.clone())).collect()
 }
 
-fn with_status<'a>(tests: &'a Value, status: &str) -> Vec<&'a str> {
+pub fn with_status<'a>(tests: &'a Value, status: &str) -> Vec<&'a str> {
     let tests = tests.as_object().unwrap().iter();
     tests.filter(|(_, test)| test["status"] == status).map(|(name, _)| name.as_str()).collect()
 }
@@ -35,7 +35,7 @@ fn a_healthy_tenant_needs_no_files() {
     let tests = examine(&project, 0);
     assert_eq!(
         (with_status(&tests, "ok").len(), with_status(&tests, "skipped")),
-        (10, vec!["files"])
+        (11, vec!["files"])
     );
     let run = project.run(&["doctor"]).exits(0).never_says("key-9f8e7d6c");
     run.says("3 permissions, 2 roles and 3 groups").says("Plan can work: 0 warnings");
@@ -52,6 +52,7 @@ fn a_read_only_client_can_plan_and_skips_the_optional_tests() {
         ("applications", "read:applications"),
         ("connections", "read:connections"),
         ("members", "read:users"),
+        ("rule", "read:configuration"),
     ];
     for (test, scope) in optional {
         assert_eq!(tests[test]["status"], "skipped");
@@ -106,6 +107,7 @@ fn unknown_ids_are_found_in_the_tenant_and_in_the_files() {
                  groups: {New: {members: [auth0|eve]}}\n";
     let tests = examine(&Project::new(files).against(&server.address()), 0);
     assert_eq!(tests["applications"]["details"], json!([r#""typo", in permission "shop/buy""#]));
+    assert!(!tests["applications"].to_string().contains("deleted"));
     let connection = r#""corp-ad", in group "Finance"; did you mean "corp-ad2"?"#;
     assert_eq!(tests["connections"]["details"], json!([connection]));
     let members = [r#""auth0|bob", in group "Finance""#, r#""auth0|eve", in group "New""#];
@@ -127,6 +129,27 @@ fn untidy_data_and_full_storage_are_warnings() {
 }
 
 #[test]
+fn a_storage_that_the_server_could_not_read_does_not_pass() {
+    let status = json!({"database": {"size": 0, "type": "unknown"}});
+    let mock = Mock::answering("GET /api/configuration/status", Answer::json(200, status));
+    let storage = &examine(&Project::empty().against(&mock.address), 0)["storage"];
+    assert_eq!(storage["status"], "warning");
+    assert!(storage["summary"].as_str().unwrap().contains("could not read its storage"));
+}
+
+#[test]
+fn the_rules_persistence_and_passthrough_are_pointed_out() {
+    let options = json!({"_id": "v1", "persistGroups": true, "persistRoles": true, "groupsPassthrough": true});
+    let server = Server::with(&json!({"configuration": [options]}));
+    let rule = &examine(&Project::empty().against(&server.address()), 0)["rule"];
+    assert_eq!(rule["status"], "warning");
+    assert_eq!(
+        rule["summary"],
+        "persistence is on for groups, roles; passthrough is on for groups"
+    );
+}
+
+#[test]
 fn broken_files_fail_and_the_tenant_is_still_examined() {
     let server = Server::empty();
     let project =
@@ -135,4 +158,15 @@ fn broken_files_fail_and_the_tenant_is_still_examined() {
     assert_eq!(with_status(&tests, "failed"), ["files"]);
     assert_eq!(tests["address"]["status"], "ok");
     project.run(&["doctor", "-f", "absent.yaml"]).exits(1).says("absent.yaml");
+}
+
+#[test]
+fn the_issuer_of_a_token_from_a_custom_domain_is_named() {
+    let mock = Mock::answering("GET /api/roles", Answer::json(500, json!({"message": "error"})));
+    let token = jwt(json!({"iss": "https://login.acme.example/"}));
+    let project = Project::empty().against(&mock.address).env("AUTHZ_ACCESS_TOKEN", &token);
+    for command in ["doctor", "import"] {
+        let run = project.run(&[command]).exits(1).never_says("try again");
+        run.says("issued by login.acme.example").says("the tenant's own domain");
+    }
 }

@@ -7,6 +7,7 @@ mod apply;
 mod core;
 mod diff;
 mod doctor;
+mod doctor_core;
 mod edit;
 mod export;
 mod export_core_keys;
