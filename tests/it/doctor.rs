@@ -162,8 +162,8 @@ fn broken_files_fail_and_the_tenant_is_still_examined() {
 
 #[test]
 fn the_issuer_of_a_token_from_a_custom_domain_is_named() {
-    let mock = Mock::answering("GET /api/roles", Answer::json(500, json!({"message": "error"})));
-    let token = jwt(json!({"iss": "https://login.acme.example/"}));
+    let mock = Mock::start(|_| Some(Answer::json(500, json!({"message": "error"}))));
+    let token = jwt(json!({"iss": "https://login.acme.example/", "scope": READ}));
     let project = Project::empty().against(&mock.address).env("AUTHZ_ACCESS_TOKEN", &token);
     for command in ["doctor", "import"] {
         let run = project.run(&[command]).exits(1).never_says("try again");

@@ -179,8 +179,7 @@ fn some(rng: &mut Rng, items: &[Value], one_in: usize) -> Vec<Value> {
 }
 
 fn random_tenant(rng: &mut Rng, system: &Value) -> Value {
-    let description =
-        |rng: &mut Rng| [json!(""), json!(null), json!(text(rng))][rng.usize(..3)].clone();
+    let description = |rng: &mut Rng| if rng.bool() { text(rng) } else { String::new() };
     let mut identifiers = BTreeSet::from([BILLING.to_owned(), "billing".into(), EXTENSION.into()]);
     identifiers.extend(distinct(rng, 2));
     let (mut apis, mut grants) = (Vec::new(), vec![system.clone(), grant("urn:gone", "read")]);
