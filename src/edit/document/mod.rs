@@ -14,6 +14,7 @@
 //!   line endings and adds a final one.
 
 mod brackets;
+mod changes;
 mod printer;
 mod read_toml;
 mod read_yaml;

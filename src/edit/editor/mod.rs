@@ -4,6 +4,8 @@
 
 mod lists;
 mod records;
+mod user_entries;
+mod user_lists;
 mod users;
 
 use std::borrow::Cow;

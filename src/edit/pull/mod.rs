@@ -4,10 +4,12 @@
 //! tenant is a change for the files, so whatever a plan leaves alone is left alone here too.
 
 mod core;
+mod descriptions;
+mod gone_records;
 mod links;
 mod names;
+mod new_records;
 mod pairing;
-mod records;
 mod users;
 
 use std::collections::BTreeMap;
