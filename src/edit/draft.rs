@@ -1,12 +1,12 @@
 //! The files while a command edits them: as they were, and as they are now.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::document::{Document, DocumentError};
 use super::editor::Editor;
 use super::outline::Outline;
-use crate::config::{self, Diagnostics, Selection, Sources};
+use crate::config::{self, Code, Diagnostics, Selection, Sources};
 use crate::model::Desired;
 use crate::plan::PlanError;
 
@@ -21,9 +21,17 @@ pub struct Draft {
     chosen: Vec<Environment>,
     all: Vec<Environment>,
     /// For each environment that loads.
-    before: BTreeMap<Environment, Rc<Desired>>,
+    before: BTreeMap<Environment, Reading>,
     /// For the environments that were loaded since the last edit.
-    now: BTreeMap<Environment, Rc<Desired>>,
+    now: BTreeMap<Environment, Reading>,
+}
+
+/// What the files say in one environment.
+#[derive(Clone)]
+struct Reading {
+    desired: Rc<Desired>,
+    /// The messages of `validate`.
+    warnings: BTreeSet<String>,
 }
 
 pub struct ChangedFile<'a> {
@@ -70,7 +78,7 @@ impl Draft {
         let mut before = BTreeMap::new();
         for environment in chosen.iter().chain(all.iter().filter(|it| !chosen.contains(it))) {
             match load(&sources, &selection, environment) {
-                Ok(desired) => drop(before.insert(environment.clone(), desired)),
+                Ok(reading) => drop(before.insert(environment.clone(), reading)),
                 Err(found) if chosen.contains(environment) => {
                     return Err(EditError::InvalidFiles(found));
                 }
@@ -104,18 +112,27 @@ impl Draft {
 
     /// What the files said in one of the [`loadable`](Self::loadable) environments.
     pub fn before(&self, environment: &Environment) -> Rc<Desired> {
-        self.before.get(environment).cloned().unwrap_or_default()
+        self.before.get(environment).map(|it| Rc::clone(&it.desired)).unwrap_or_default()
     }
 
     /// What the files say now.
     pub fn now(&mut self, environment: &Environment) -> Result<Rc<Desired>, EditError> {
-        if let Some(desired) = self.now.get(environment) {
-            return Ok(Rc::clone(desired));
+        if !self.now.contains_key(environment) {
+            let reading = load(&self.current, &self.selection, environment);
+            self.now.insert(environment.clone(), reading.map_err(EditError::InvalidResult)?);
         }
-        let desired = load(&self.current, &self.selection, environment);
-        let desired = desired.map_err(EditError::InvalidResult)?;
-        self.now.insert(environment.clone(), Rc::clone(&desired));
-        Ok(desired)
+        Ok(Rc::clone(&self.now[environment].desired))
+    }
+
+    /// What `validate` warns of now, and did not before the edits.
+    pub fn new_warnings(&mut self) -> Result<BTreeSet<String>, EditError> {
+        let mut new = BTreeSet::new();
+        for environment in self.loadable() {
+            self.now(&environment)?;
+            let (before, now) = (&self.before[&environment], &self.now[&environment]);
+            new.extend(now.warnings.difference(&before.warnings).cloned());
+        }
+        Ok(new)
     }
 
     /// The environments in which the edits change anything. Fails if they break one.
@@ -173,7 +190,11 @@ fn load(
     sources: &Sources,
     selection: &Selection,
     environment: &Environment,
-) -> Result<Rc<Desired>, Diagnostics> {
+) -> Result<Reading, Diagnostics> {
     let selection = Selection { environment: environment.clone(), ..selection.clone() };
-    Ok(Rc::new(config::load(sources, &selection)?.desired))
+    let loaded = config::load(sources, &selection)?;
+    // The commands judge the checks themselves, with the tenant if they have it.
+    let warnings = loaded.warnings.iter().filter(|it| it.code != Code::CheckUnjudged);
+    let warnings = warnings.map(|it| it.message.clone()).collect();
+    Ok(Reading { desired: Rc::new(loaded.desired), warnings })
 }

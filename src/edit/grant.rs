@@ -63,6 +63,11 @@ impl Step<'_> {
         let has_no_list = !declaration.is_exact && !editor.outline().is_managed_elsewhere(record);
         if has_no_list && self.is_only_for_core {
             editor.start_exact_list(record)?;
+        } else if has_no_list {
+            warnings.push(format!(
+                "{record} gets `include`, as the extension may hold members of it. So on Core its \
+                 roles are no longer taken from holders whom the files do not name"
+            ));
         }
         if let Some(id) = &grant.new_person
             && !editor.outline().people.contains_key(user)

@@ -5,6 +5,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use jiff::Timestamp;
+use rustc_hash::FxHashMap;
+
 use crate::model::{
     ApplicationId, ApplicationType, BackendKind, Desired, IdpGroup, Kind, Labels, Terms, UserId,
     UserList,
@@ -75,6 +78,13 @@ impl RecordName {
 impl fmt::Display for RecordName {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{} {}", self.kind, self.reference())
+    }
+}
+
+impl Listing {
+    /// Whether it puts the user in the list at that time.
+    pub fn counts_at(&self, time: Timestamp) -> bool {
+        !self.is_excluded && self.terms.until.is_none_or(|until| !until.has_passed(time))
     }
 }
 
@@ -158,6 +168,17 @@ impl Outline {
         record.kind != Kind::Permission && !it.is_exact && !has_no_list
     }
 
+    /// Each user's entries, with the record that has them.
+    pub fn entries_by_user(&self) -> FxHashMap<&UserId, Vec<(&RecordName, &Listing)>> {
+        let mut entries = FxHashMap::<_, Vec<_>>::default();
+        for (record, declaration) in &self.records {
+            for (user, listing) in &declaration.users {
+                entries.entry(user).or_default().push((record, listing));
+            }
+        }
+        entries
+    }
+
     /// The ways in which access passes between the records.
     pub fn flow(&self) -> Flow<'_> {
         let mut flow = Flow::default();
@@ -191,6 +212,18 @@ impl<'a> Flow<'a> {
     /// The record, and every record whose users get it.
     pub fn givers_of(&self, record: &'a RecordName) -> BTreeSet<&'a RecordName> {
         reachable(&self.backwards, record)
+    }
+
+    /// The lists whose users end up in the record's live list. Core flattens groups into roles.
+    pub fn lists_that_feed(
+        &self,
+        record: &'a RecordName,
+        backend: BackendKind,
+    ) -> BTreeSet<&'a RecordName> {
+        match backend {
+            BackendKind::Core if record.kind == Kind::Role => self.givers_of(record),
+            _ => BTreeSet::from([record]),
+        }
     }
 }
 

@@ -64,6 +64,12 @@ fn getting_started_shows_real_output() {
 }
 
 #[test]
+fn the_guides_to_editing_show_real_output() {
+    run_page("docs/giving-access.md");
+    run_page("docs/drift.md");
+}
+
+#[test]
 fn the_guide_to_recovering_shows_real_output() {
     run_page("docs/recovering.md");
 }

@@ -10,7 +10,10 @@ use crate::plan::Plan;
 use crate::render::{file_diff, plan_text};
 use crate::text::{shortened, visible};
 
-/// Prints the files' diff, and who gains and loses what. Gives the environments that change.
+const MOST_WARNINGS_SHOWN: usize = 5;
+
+/// Prints the files' diff, who gains and loses what, and the warnings that the edit brings. Gives
+/// the environments that change.
 pub fn show(draft: &mut Draft) -> Result<Vec<Environment>, Failure> {
     let environments = draft.changed_environments()?;
     let files = draft.changed_files();
@@ -31,6 +34,11 @@ pub fn show(draft: &mut Draft) -> Result<Vec<Environment>, Failure> {
         reviews.push((environment, plan_text::render_access(&plan, output::width(&io::stdout()))));
     }
     print_by_environment(&reviews)?;
+    let warnings = draft.new_warnings()?;
+    warnings.iter().take(MOST_WARNINGS_SHOWN).for_each(|warning| output::warning(warning));
+    if warnings.len() > MOST_WARNINGS_SHOWN {
+        output::note("`rolecall validate` shows more warnings about the edited files");
+    }
     Ok(environments)
 }
 

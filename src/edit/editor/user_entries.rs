@@ -39,7 +39,11 @@ impl Entries<'_> {
         let here = self.environment.filter(|_| has_limited_entry || !self.spared.is_empty());
         let here = here.map(|name| ("environments", Value::list([text_value(name)])));
         let terms = term_values(terms).into_iter().filter_map(|(key, it)| Some((key, it?)));
-        [("user", text_value(self.labels.user(user)))].into_iter().chain(terms).chain(here).collect()
+        [("user", text_value(self.labels.user(user)))]
+            .into_iter()
+            .chain(terms)
+            .chain(here)
+            .collect()
     }
 
     /// The environments in which an entry still counts once it is removed from this one.

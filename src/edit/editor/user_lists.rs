@@ -61,7 +61,11 @@ impl Users<'_> {
         old.map_or(Ok(()), |old| first(self.remove(old.is_excluded, &only)?))
     }
 
-    pub fn add(&mut self, is_excluded: bool, users: &BTreeMap<UserId, Terms>) -> Result<(), Obstacle> {
+    pub fn add(
+        &mut self,
+        is_excluded: bool,
+        users: &BTreeMap<UserId, Terms>,
+    ) -> Result<(), Obstacle> {
         let entries = &self.entries;
         let lists = [false, true].map(|is_excluded| self.path(is_excluded));
         let lists =

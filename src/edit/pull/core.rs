@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::terms::keep_longest;
 use super::users::UsersByRecord;
 use super::{Displaced, Pull};
 use crate::edit::outline::RecordName;
-use crate::model::{End, IdpGroup, Kind, Terms, Until};
+use crate::model::{End, IdpGroup, Kind, Link};
 
 impl Pull<'_> {
     /// Takes users out of each group that would give them a role that they lack in the tenant. The
@@ -21,11 +22,10 @@ impl Pull<'_> {
         let (flow, mut removals) = (outline.flow(), UsersByRecord::new());
         for (role, users) in &lacking {
             for group in flow.givers_of(role).into_iter().filter(|it| it.kind == Kind::Group) {
-                let members = outline.records[group].users.iter().filter(|(user, it)| {
-                    users.contains(user)
-                        && !it.is_excluded
-                        && it.terms.until.is_none_or(|until| !until.has_passed(now))
-                });
+                let members = outline.records[group]
+                    .users
+                    .iter()
+                    .filter(|(user, it)| users.contains(user) && it.counts_at(now));
                 for (user, _) in members {
                     removals.entry(group.clone()).or_default().insert(user.clone());
                 }
@@ -36,11 +36,7 @@ impl Pull<'_> {
             for role in flow.given_by(group).into_iter().filter(|it| it.kind == Kind::Role) {
                 for user in users {
                     let terms = &outline.records[group].users[user].terms;
-                    let longest =
-                        displaced.entry((role.clone(), user.clone())).or_insert(terms.clone());
-                    if outlasts(terms, longest) {
-                        longest.clone_from(terms);
-                    }
+                    keep_longest(displaced.entry(role.clone()).or_default(), user, terms);
                 }
             }
         }
@@ -51,7 +47,7 @@ impl Pull<'_> {
     /// A mapping gives all of a group's roles or none, so only its complete removal can be pulled.
     pub(super) fn update_provisioned_groups(&mut self) {
         let provisioned = self.live.core.provisioned_groups.as_ref();
-        let role_and_source = |link: &crate::model::Link| match &link.to {
+        let role_and_source = |link: &Link| match &link.to {
             End::IdpGroup(source) if provisioned?.contains_key(source) => {
                 Some((self.owner_to_pull(link)?.clone(), source.clone()))
             }
@@ -90,9 +86,4 @@ impl Pull<'_> {
             ));
         }
     }
-}
-
-fn outlasts(one: &Terms, other: &Terms) -> bool {
-    let end = |terms: &Terms| terms.until.map_or(jiff::Timestamp::MAX, Until::end);
-    end(one) > end(other)
 }

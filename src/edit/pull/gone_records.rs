@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Pull;
+use super::{Displaced, Pull};
 use crate::edit::outline::RecordName;
 use crate::model::{CheckRule, CheckSubject, Kind, QualifiedName, RoleName};
 
 impl Pull<'_> {
     /// Removes the declared records that the tenant lacks, and every mention of them.
-    pub(super) fn remove_records(&mut self) {
+    pub(super) fn remove_records(&mut self, displaced: &Displaced) {
         let declared = self.pairing.declared.iter();
         let gone = declared.filter(|(key, _)| !self.live.records.contains_key(*key));
         let gone: Vec<RecordName> =
@@ -27,6 +27,8 @@ impl Pull<'_> {
             }
         }
 
+        self.former_terms = self.temporary_users(&removable, displaced);
+
         // Mentions go first, so that a record is never removed while a list still names it.
         let records = self.editor.outline().records.iter();
         let mentions =
@@ -43,10 +45,6 @@ impl Pull<'_> {
             }
         }
         for record in removable {
-            let users = self.editor.outline().records[&record].users.iter();
-            for (user, listing) in users.filter(|(_, it)| it.terms.until.is_some()) {
-                self.former_terms.entry(user.clone()).or_insert_with(|| listing.terms.clone());
-            }
             let outcome = self.editor.remove_record(&record);
             self.attempt(outcome, || format!("{record} is not in the tenant, but stays"));
         }

@@ -10,6 +10,7 @@ mod links;
 mod names;
 mod new_records;
 mod pairing;
+mod terms;
 mod users;
 
 use std::collections::BTreeMap;
@@ -60,7 +61,7 @@ pub fn pull(
     }
     draft.edit(environment, |editor| {
         let mut pull = Pull::new(editor, live, &desired, &pairing, &names, &mut pulled);
-        pull.remove_records();
+        pull.remove_records(&displaced);
         pull.add_records();
         pull.update_records();
         pull.update_links();
@@ -76,7 +77,7 @@ pub fn pull(
 }
 
 /// On Core, the roles that users had through a group that they were taken out of, and on what terms.
-type Displaced = BTreeMap<(RecordName, UserId), Terms>;
+type Displaced = BTreeMap<RecordName, BTreeMap<UserId, Terms>>;
 
 /// One batch of edits.
 struct Pull<'a> {
@@ -89,8 +90,7 @@ struct Pull<'a> {
     /// The files' name for each live record that they declare, or have just been given.
     declared: FxHashMap<Key, RecordName>,
     added: FxHashSet<Key>,
-    /// The terms of users in records that were just removed. A record that was renamed in the
-    /// dashboard comes back as a new one, and its temporary members must stay temporary.
+    /// The terms of the temporary users of records that were just removed.
     former_terms: BTreeMap<UserId, Terms>,
 }
 
@@ -127,9 +127,12 @@ impl<'a> Pull<'a> {
 
     /// The links that the tenant has and the files lack.
     fn extra_links(&self) -> Vec<&'a Link> {
-        let goal = &self.pairing.goal.state;
-        let is_new = |link: &Link| !self.added.is_empty() && self.added.contains(&link.owner_key());
-        self.live.links.keys().filter(|link| goal.copies(link) == 0 || is_new(link)).collect()
+        self.live.links.keys().filter(|link| self.is_extra(link)).collect()
+    }
+
+    fn is_extra(&self, live: &Link) -> bool {
+        self.pairing.goal.state.copies(live) == 0
+            || (!self.added.is_empty() && self.added.contains(&live.owner_key()))
     }
 
     fn leave(&mut self, sentence: String) {

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Displaced, Pull};
 use crate::edit::outline::RecordName;
-use crate::model::{BackendKind, End, Kind, Terms, UserId};
+use crate::model::{End, Kind, Terms, UserId};
 
 pub type UsersByRecord = BTreeMap<RecordName, BTreeSet<UserId>>;
+type TermsByRecord = BTreeMap<RecordName, BTreeMap<UserId, Terms>>;
 
 impl Pull<'_> {
     pub(super) fn update_users(&mut self, displaced: &Displaced) {
@@ -20,15 +21,7 @@ impl Pull<'_> {
         }
         self.start_lists_of_new_records();
 
-        let mut additions = BTreeMap::<_, BTreeMap<_, _>>::new();
-        for (record, users) in self.extra_users(displaced) {
-            let lists = self.lists_that_feed(&record);
-            for (user, terms) in users {
-                if self.may_add(&record, &user, &lists, &mut removals) {
-                    additions.entry(record.clone()).or_default().insert(user, terms);
-                }
-            }
-        }
+        let additions = self.new_entries(self.extra_users(displaced), &mut removals);
         self.remove_users(removals);
         for (record, users) in additions {
             let outcome = self.editor.add_users(&record, users);
@@ -63,66 +56,73 @@ impl Pull<'_> {
         }
     }
 
-    /// The users whom an apply would remove, with the terms that an entry for them would get.
-    fn extra_users(&self, displaced: &Displaced) -> BTreeMap<RecordName, Vec<(UserId, Terms)>> {
-        let mut extra = BTreeMap::<_, Vec<_>>::new();
-        for link in self.extra_links() {
+    /// The live users who may need an entry, with the terms that it would get: those whom an apply
+    /// would remove, and those whose access would lose its end.
+    fn extra_users(&self, displaced: &Displaced) -> TermsByRecord {
+        let mut extra = TermsByRecord::new();
+        for link in self.live.links.keys() {
             let (End::User(user), Some(record)) = (&link.to, self.declared.get(&link.owner_key()))
             else {
                 continue;
             };
             let former =
                 self.former_terms.get(user).filter(|_| self.added.contains(&link.owner_key()));
-            let terms = displaced.get(&(record.clone(), user.clone())).or(former);
-            if terms.is_some() || self.owner_to_pull(link).is_some() {
+            let terms = displaced.get(record).and_then(|users| users.get(user)).or(former);
+            let is_wanted = match terms {
+                Some(terms) => terms.until.is_some() || self.is_extra(link),
+                None => self.is_extra(link) && self.owner_to_pull(link).is_some(),
+            };
+            if is_wanted {
                 let terms = terms.cloned().unwrap_or_default();
-                extra.entry(record.clone()).or_default().push((user.clone(), terms));
+                extra.entry(record.clone()).or_default().insert(user.clone(), terms);
             }
         }
         extra
     }
 
-    /// The lists whose users end up in the record's live list. Core flattens groups into roles.
-    fn lists_that_feed(&self, record: &RecordName) -> Vec<RecordName> {
-        match self.desired.backend {
-            BackendKind::Extension => vec![record.clone()],
-            BackendKind::Core => {
-                self.editor.outline().flow().givers_of(record).into_iter().cloned().collect()
+    /// Of the extra users, those who need a new entry. An expired one must not become permanent,
+    /// and an excluded one needs only the exclusion removed.
+    fn new_entries(&mut self, extra: TermsByRecord, removals: &mut UsersByRecord) -> TermsByRecord {
+        let (outline, now) = (self.editor.outline(), self.desired.time());
+        let (flow, entries_by_user) = (outline.flow(), outline.entries_by_user());
+        let mut additions = TermsByRecord::new();
+        for (record, users) in &extra {
+            let lists = flow.lists_that_feed(record, outline.backend);
+            for (user, terms) in users {
+                let entries = entries_by_user.get(user).into_iter().flatten();
+                let entries: Vec<_> = entries.filter(|(list, _)| lists.contains(list)).collect();
+                let name = self.editor.labels().user(user);
+                let expiry = |list: &RecordName, terms: &Terms| {
+                    let until = terms.until.filter(|until| until.has_passed(now))?;
+                    Some(format!("{name} was in {list} until {until}"))
+                };
+                if entries.iter().any(|(_, it)| it.counts_at(now)) {
+                    continue;
+                }
+                if let Some(expired) = entries.iter().find_map(|(list, it)| expiry(list, &it.terms))
+                {
+                    self.pulled.expired.push(expired);
+                    continue;
+                }
+                // Only exclusions are left.
+                for (list, _) in &entries {
+                    removals.entry((*list).clone()).or_default().insert(user.clone());
+                }
+                // A list that is managed elsewhere keeps a user without an entry, but for ever.
+                let needs_entry = entries.is_empty() && outline.records[record].is_exact;
+                if !needs_entry && terms.until.is_none() {
+                    continue;
+                }
+                if outline.user_id(name) != *user || matches!(name, "" | "." | "..") {
+                    let why =
+                        format!("{record} lists \"{user}\", which the files cannot take as an id");
+                    self.pulled.left.push(why);
+                    continue;
+                }
+                self.pulled.expired.extend(expiry(record, terms));
+                additions.entry(record.clone()).or_default().insert(user.clone(), terms.clone());
             }
         }
-    }
-
-    /// Whether a user whom only the tenant lists needs a new entry. An expired one must not become
-    /// permanent, and an excluded one needs only the exclusion removed.
-    fn may_add(
-        &mut self,
-        record: &RecordName,
-        user: &UserId,
-        lists: &[RecordName],
-        removals: &mut UsersByRecord,
-    ) -> bool {
-        let (outline, name) = (self.editor.outline(), self.editor.labels().user(user));
-        let entries =
-            lists.iter().filter_map(|it| Some((it, outline.records[it].users.get(user)?)));
-        let mut ends = entries.clone().filter_map(|(list, it)| Some((list, it.terms.until?)));
-        if let Some((list, until)) = ends.find(|(_, it)| it.has_passed(self.desired.time())) {
-            self.pulled.expired.push(format!("{name} was in {list} until {until}"));
-            return false;
-        }
-        let mut exclusions = entries.filter(|(_, it)| it.is_excluded).peekable();
-        if exclusions.peek().is_some() {
-            for (list, _) in exclusions {
-                removals.entry(list.clone()).or_default().insert(user.clone());
-            }
-            return false;
-        }
-        if !outline.records[record].is_exact {
-            return false;
-        }
-        let is_misread = outline.user_id(name) != *user || matches!(name, "" | "." | "..");
-        if is_misread {
-            self.leave(format!("{record} lists \"{user}\", which the files cannot take as an id"));
-        }
-        !is_misread
+        additions
     }
 }

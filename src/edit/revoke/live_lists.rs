@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::edit::draft::EditError;
 use crate::edit::outline::{Outline, RecordName};
 use crate::edit::pull::Pairing;
-use crate::model::{BackendKind, Desired, End, Link, State};
+use crate::model::{Desired, End, Link, State};
 
 /// The records whose lists have the user in the tenant.
 pub struct LiveLists {
@@ -36,9 +36,6 @@ pub fn lists_behind<'a>(
     live: &'a BTreeSet<RecordName>,
     outline: &'a Outline,
 ) -> BTreeSet<&'a RecordName> {
-    if outline.backend == BackendKind::Extension {
-        return live.iter().collect();
-    }
     let flow = outline.flow();
-    live.iter().flat_map(|role| flow.givers_of(role)).collect()
+    live.iter().flat_map(|record| flow.lists_that_feed(record, outline.backend)).collect()
 }

@@ -88,7 +88,11 @@ impl Step<'_> {
         warnings
     }
 
-    pub(super) fn kept(&self, desired: &Desired, outline: &Outline) -> Result<Vec<Kept>, EditError> {
+    pub(super) fn kept(
+        &self,
+        desired: &Desired,
+        outline: &Outline,
+    ) -> Result<Vec<Kept>, EditError> {
         let (user, labels) = (outline.user_id(self.user), desired.labels());
         let mut state = Goal::offline(desired)?.state;
         let live = self.live.iter().flat_map(|live| &live.declared);

@@ -90,6 +90,17 @@ fn on_core_a_group_with_only_mappings_gets_an_exact_list() {
 }
 
 #[test]
+fn a_grant_that_stops_core_from_revoking_a_role_says_so() {
+    let mapped = ("members: [ben]", "mappings: [{connection: okta, group: T}]");
+    let text = core_files(&[mapped]).replace(", backend: core", "");
+    Project::new(&text)
+        .run(&["grant", "eve", "Treasury", "--backend", "core"])
+        .exits(0)
+        .says("group Treasury gets `include`")
+        .says("leaving group `Finance` does not revoke role `billing/Payer`");
+}
+
+#[test]
 fn a_grant_that_fails_a_check_is_refused() {
     let check = "checks:\n  - {name: Apart, permission: billing/pay, only_through: [Finance]}\n";
     let project = Project::new(&format!("{FILES}{check}"));

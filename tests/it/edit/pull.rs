@@ -69,7 +69,32 @@ fn an_expired_member_never_becomes_permanent() {
     }
     // A group that was renamed in the dashboard comes back as a new one.
     let project = drifted(&files(&[expired]), &FILES.replace("Treasury", "Bank"));
-    project.run(&PULL).says("+    members: [{user: ben, until: 2020-01-31}]");
+    project.run(&PULL).exits(0).says("+    members: [{user: ben, until: 2020-01-31}]");
+}
+
+#[test]
+fn on_core_a_renamed_role_stays_temporary_for_those_who_had_it_through_a_group() {
+    for until in ["2020-01-31", "2090-01-31"] {
+        let entries = format!("[{{user: ada, until: {until}}}, {{user: ben, until: {until}}}]");
+        let tenant = core_files(&[]).replace("Payer", "Banker");
+        let project = drifted(&core_files(&[("[ben]", &entries)]), &tenant);
+        // Ada is in Finance too, without an end.
+        project.run(&PULL).exits(0).says(&format!("users: [ada, {{user: ben, until: {until}}}]"));
+    }
+}
+
+#[test]
+fn on_core_a_role_that_is_managed_elsewhere_keeps_the_end_that_a_group_gave_it() {
+    let both = ("[billing/Payer]", "[billing/Payer, billing/Viewer]");
+    let temporary = "{user: ben, until: 2090-01-31}";
+    let viewers = |users: &str| format!("[read], users: {users}");
+    let with = |members: &str, users: &str| {
+        core_files(&[both, ("[ben]", members), (&viewers("[]"), &viewers(users))])
+    };
+    let project =
+        drifted(&with(&format!("[{temporary}]"), "{include: [eve]}"), &with("[]", "[ben, eve]"));
+    project.run(&PULL).exits(0).says("`plan` has no changes");
+    assert_files(&project, &with("[]", &format!("{{include: [eve, {temporary}]}}")));
 }
 
 #[test]

@@ -34,7 +34,8 @@ pub fn files(seed: u64, records: &Records, expected: &Records, backend: Backend)
 impl File {
     fn new(name: &'static str, mut rng: Rng) -> Self {
         let ending = ["\n", "\r\n"][rng.usize(..2)];
-        let mut file = Self { name, lines: Vec::new(), ending, is_toml: name.ends_with("toml"), rng };
+        let mut file =
+            Self { name, lines: Vec::new(), ending, is_toml: name.ends_with("toml"), rng };
         file.line("version: 1", "version = 1", true);
         file
     }
@@ -79,21 +80,22 @@ impl File {
     }
 
     fn section(&mut self, section: &str, records: &Records, expected: &Records) {
-        let (indent, owner) = if section == "groups" { ("", "") } else { ("    ", "applications.app.") };
+        let (indent, owner) =
+            if section == "groups" { ("", "") } else { ("    ", "applications.app.") };
         self.line(&format!("{indent}{section}:"), "", true);
-            for (key, record) in records.iter().filter(|(key, _)| key.0 == section) {
-                let (name, after) = (&key.1, expected.get(key));
-                self.lines.push((String::new(), false));
-                self.lines.push((format!("{indent}  # About {name}."), true));
-                self.line(
-                    &format!("{indent}  {name}:"),
-                    &format!("[{owner}{section}.'{name}']"),
-                    after.is_some(),
-                );
-                for (list, items) in record {
-                    self.list(&format!("{indent}    "), list, items, after.map(|it| &it[list]));
-                }
+        for (key, record) in records.iter().filter(|(key, _)| key.0 == section) {
+            let (name, after) = (&key.1, expected.get(key));
+            self.lines.push((String::new(), false));
+            self.lines.push((format!("{indent}  # About {name}."), true));
+            self.line(
+                &format!("{indent}  {name}:"),
+                &format!("[{owner}{section}.'{name}']"),
+                after.is_some(),
+            );
+            for (list, items) in record {
+                self.list(&format!("{indent}    "), list, items, after.map(|it| &it[list]));
             }
+        }
     }
 
     fn list(

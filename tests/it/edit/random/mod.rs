@@ -51,7 +51,8 @@ fn pull_random_changes(seed: u64, backend: Backend) {
     for file in &files {
         let pulled = project.read(file.name);
         let mut lines = pulled.split_inclusive('\n');
-        let ends_alike = |line: &str| line.strip_suffix(file.ending).is_some_and(|it| !it.ends_with('\r'));
+        let ends_alike =
+            |line: &str| line.strip_suffix(file.ending).is_some_and(|it| !it.ends_with('\r'));
         assert!(lines.clone().all(ends_alike), "seed {seed}");
         for (line, _) in file.lines.iter().filter(|(_, stays)| *stays) {
             let line = format!("{line}{}", file.ending);
