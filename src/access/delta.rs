@@ -163,6 +163,26 @@ impl AccessDiff {
         Some((self.graph.label(subject, Side::After), self.graph.label(item, Side::After)))
     }
 
+    /// What logins lose here, other than by a rename, and do not lose in `other`. Each pair holds
+    /// the labels of a login and an item.
+    pub fn losses_avoided_by(&self, other: &Self) -> Vec<(&str, &str)> {
+        let graph = &*self.graph;
+        let losses = self.pairs(|delta| &delta.loses);
+        let mut losses: Vec<_> =
+            losses.filter(|&(_, item)| graph.other_name(item).is_none()).collect();
+        if !losses.is_empty() {
+            let theirs: FxHashSet<_> =
+                other.pairs(|delta| &delta.loses).map(|it| other.named(it)).collect();
+            // A login through one connection is listed only where it differs from its user.
+            losses.retain(|&(login, item)| {
+                let mut subjects = [login].into_iter().chain(graph.user_of(login));
+                !subjects.any(|subject| theirs.contains(&self.named((subject, item))))
+            });
+        }
+        let label = |node| graph.label(node, Side::Before);
+        losses.into_iter().map(|(login, item)| (label(login), label(item))).collect()
+    }
+
     /// Each real login with each item in one half of its delta.
     fn pairs(&self, half: fn(&Delta) -> &FixedBitSet) -> impl Iterator<Item = (NodeId, NodeId)> {
         self.entries.iter().flat_map(move |entry| {

@@ -117,8 +117,8 @@ impl Graph {
         self.items.binary_search(item).ok()
     }
 
-    /// Takes out of a set of items the groups, if tokens do not name them.
-    pub(super) fn only_claims(&self, mut items: FixedBitSet) -> FixedBitSet {
+    /// The items that a token can carry: all of them, or all but the groups if tokens name none.
+    pub fn only_claims(&self, mut items: FixedBitSet) -> FixedBitSet {
         if !self.has_group_claims {
             items.remove_range(self.items.partition_point(|item| item.kind != Kind::Group)..);
         }

@@ -5,11 +5,20 @@ use std::path::Path;
 use super::Failure;
 use super::files::{self, FileArgs};
 use super::git::Revision;
-use crate::config::{self, Diagnostics, Sources};
+use crate::config::{self, Diagnostics, Selection, Sources};
 use crate::model::{BackendKind, Desired};
 use crate::plan::{Notice, Warning};
 
 /// What a git revision or a path holds.
+pub struct BaseFiles<'a> {
+    name: &'a str,
+    /// Absent where it has no such files.
+    sources: Option<Sources>,
+    /// The variables, back end and clock of the files under review, which hold for the base too.
+    selection: Selection,
+}
+
+/// The base in one environment.
 pub enum Base {
     /// Where it has no files, or not this environment, they are empty and the notice says so.
     Files(Box<Desired>, Option<Notice>),
@@ -17,40 +26,51 @@ pub enum Base {
     Invalid,
 }
 
-impl Base {
-    /// Loads the base with the same environment and variables as the files that `head` chooses.
-    /// `backend` is theirs, and an empty base has it too.
-    pub fn load(name: &str, head: &FileArgs, backend: BackendKind) -> Result<Self, Failure> {
-        let Some(sources) = sources(name, head.file.as_deref())? else {
-            return Ok(Self::empty(name, "such files", backend));
-        };
-        Ok(Self::of_sources(&sources, name, head, backend).unwrap_or_else(|diagnostics| {
+impl<'a> BaseFiles<'a> {
+    /// Reads the earlier version of the files that `head` chooses.
+    pub fn read(name: &'a str, head: &FileArgs) -> Result<Self, Failure> {
+        Ok(Self {
+            name,
+            sources: sources(name, head.file.as_deref())?,
+            selection: head.selection(),
+        })
+    }
+
+    /// The environments that the base declares. If it does not parse, [`Self::load`] says why.
+    pub fn environments(&self) -> Vec<String> {
+        self.sources.as_ref().and_then(|it| config::environments(it).ok()).unwrap_or_default()
+    }
+
+    /// Loads one environment. An empty base is given `backend`, that of the files under review.
+    pub fn load(&self, environment: Option<&str>, backend: BackendKind) -> Base {
+        self.try_load(environment, backend).unwrap_or_else(|diagnostics| {
             files::show(diagnostics);
-            Self::Invalid
-        }))
+            Base::Invalid
+        })
     }
 
-    fn of_sources(
-        sources: &Sources,
-        name: &str,
-        head: &FileArgs,
+    fn try_load(
+        &self,
+        environment: Option<&str>,
         backend: BackendKind,
-    ) -> Result<Self, Diagnostics> {
-        let (environments, mut selection) = (config::environments(sources)?, head.selection());
-        if environments.is_empty() {
-            selection.environment = None;
-        } else if let Some(new) =
-            selection.environment.as_ref().filter(|it| !environments.contains(it))
-        {
-            return Ok(Self::empty(name, &format!("environment {new}"), backend));
+    ) -> Result<Base, Diagnostics> {
+        let Some(sources) = &self.sources else {
+            return Ok(self.empty("such files", backend));
+        };
+        let declared = config::environments(sources)?;
+        // Files without environments are the base of each.
+        let environment = environment.filter(|_| !declared.is_empty()).map(str::to_owned);
+        if let Some(new) = environment.as_ref().filter(|it| !declared.contains(it)) {
+            return Ok(self.empty(&format!("environment {new}"), backend));
         }
-        Ok(Self::Files(Box::new(config::load(sources, &selection)?.desired), None))
+        let selection = Selection { environment, ..self.selection.clone() };
+        Ok(Base::Files(Box::new(config::load(sources, &selection)?.desired), None))
     }
 
-    fn empty(name: &str, missing: &str, backend: BackendKind) -> Self {
-        let message = format!("{name} has no {missing}, so the start is empty");
+    fn empty(&self, missing: &str, backend: BackendKind) -> Base {
+        let message = format!("{} has no {missing}, so the start is empty", self.name);
         let nothing = Desired { backend, ..Desired::default() };
-        Self::Files(Box::new(nothing), Some(Notice::new(Warning::EmptyStart, message)))
+        Base::Files(Box::new(nothing), Some(Notice::new(Warning::EmptyStart, message)))
     }
 }
 

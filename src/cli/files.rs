@@ -71,6 +71,22 @@ impl FileArgs {
         print(&loaded.warnings, MOST_WARNINGS_SHOWN);
         Ok(loaded)
     }
+
+    /// Like [`Self::load`], but without `--env` it loads every environment.
+    pub fn load_each(&self) -> Result<Vec<Loaded>, Failure> {
+        let mut each = Vec::new();
+        let found =
+            config::load_each(&self.sources().map_err(show)?, &self.selection(), |loaded| {
+                let warnings = loaded.warnings.clone();
+                each.push(loaded);
+                warnings
+            });
+        if found.has_errors() {
+            return Err(show(found));
+        }
+        print(&found, MOST_WARNINGS_SHOWN);
+        Ok(each)
+    }
 }
 
 pub fn could_be_desired_state(path: &Path) -> bool {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::base::Base;
+use super::base::{Base, BaseFiles};
 use super::files::FileArgs;
 use super::review::{AllowArgs, ReviewArgs, file_notices};
 use super::target::TargetArgs;
@@ -57,7 +57,10 @@ pub async fn run(args: Args) -> Outcome {
     }
     let Loaded { desired, warnings, .. } = args.files.load()?;
     let base = match args.base.as_deref() {
-        Some(name) => Some((name, Base::load(name, &args.files, desired.backend)?)),
+        Some(name) => {
+            let files = BaseFiles::read(name, &args.files)?;
+            Some((name, files.load(desired.environment.as_deref(), desired.backend)))
+        }
         None => None,
     };
     let target = args.target.connect(&desired).await?;

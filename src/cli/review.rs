@@ -7,7 +7,7 @@ use super::{Exit, Failure, output};
 use crate::config::{Code, Diagnostics};
 use crate::plan::{Allow, Notice, Plan, PlanError, Warning};
 use crate::render::plan_text::Calls;
-use crate::render::{plan_markdown, plan_text};
+use crate::render::{environments, plan_markdown, plan_text};
 
 #[derive(clap::Args)]
 pub struct AllowArgs {
@@ -46,18 +46,28 @@ pub struct ReviewArgs {
 }
 
 impl ReviewArgs {
+    /// Prints the plan in the chosen format, and gives the exit code.
     pub fn show(&self, plan: &Plan) -> Result<Exit, Failure> {
-        match self.format {
-            Format::Text => print_text(plan, Calls::Listed)?,
-            Format::Json => output::print_json(&plan.with_verdict())?,
-            Format::Markdown => {
-                output::stream(|out| out.write_all(plan_markdown::render(plan).as_bytes()))?
+        self.show_each(std::slice::from_ref(plan))
+    }
+
+    /// The same for a plan per environment, the gravest first.
+    pub fn show_each(&self, plans: &[Plan]) -> Result<Exit, Failure> {
+        let Some((gravest, others)) = plans.split_first() else { return Ok(Exit::Done) };
+        let print_comment = |text: String| output::stream(|out| out.write_all(text.as_bytes()));
+        match (self.format, others) {
+            (Format::Json, _) => output::print_json(&gravest.with_other_environments(others))?,
+            (Format::Text, []) => print_text(gravest, Calls::Listed)?,
+            (Format::Text, _) => {
+                output::print(&environments::text(plans, output::width(&io::stdout())))?
             }
+            (Format::Markdown, []) => print_comment(plan_markdown::render(gravest))?,
+            (Format::Markdown, _) => print_comment(environments::markdown(plans))?,
         }
-        if plan.is_refused() {
-            return Ok(refusal(plan).report());
+        if gravest.is_refused() {
+            return Ok(refusal(gravest).report());
         }
-        Ok(if self.detailed_exitcode && plan.is_pending() {
+        Ok(if self.detailed_exitcode && plans.iter().any(Plan::is_pending) {
             Exit::ChangesPending
         } else {
             Exit::Done

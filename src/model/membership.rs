@@ -16,6 +16,10 @@ use super::UserId;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Membership {
+    /// Whether the list is written with `include` or `exclude`, even if both are empty. On Core,
+    /// a group with mappings has no other members if it leaves the key out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_partial: bool,
     /// Users to add to a list that is otherwise managed elsewhere.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub include: Vec<UserId>,
@@ -30,7 +34,10 @@ pub struct Membership {
 impl Membership {
     /// Whether it says nothing, as for a plain list or for one that is left out.
     pub fn is_empty(&self) -> bool {
-        self.include.is_empty() && self.exclude.is_empty() && self.terms.is_empty()
+        !self.is_partial
+            && self.include.is_empty()
+            && self.exclude.is_empty()
+            && self.terms.is_empty()
     }
 }
 
@@ -65,7 +72,7 @@ impl<'a> UserList<'a> {
     /// The list at `time`. An expired entry is absent from an exact list, and is excluded if it
     /// stands in `include`.
     pub fn at(self, time: Timestamp) -> Effective<'a> {
-        let Membership { include, exclude, terms } = self.membership;
+        let Membership { include, exclude, terms, .. } = self.membership;
         let is_current = |user: &&UserId| {
             terms.get(*user).and_then(|terms| terms.until).is_none_or(|it| !it.has_passed(time))
         };

@@ -135,6 +135,14 @@ impl Link {
         }
     }
 
+    /// The user whom the link leads to, if it leads to one.
+    pub fn user(&self) -> Option<&UserId> {
+        match &self.to {
+            End::User(user) => Some(user),
+            _ => None,
+        }
+    }
+
     pub fn is_loop(&self) -> bool {
         self.held_key() == Some(self.owner_key())
     }

@@ -10,6 +10,7 @@ use super::kept::{kept, sorted_records};
 use super::order::{WorkBound, order};
 use super::people::added_users;
 use super::steps::{append_harmless, steps};
+use super::terms::terms_acted_on;
 use super::{
     Action, Allow, Change, FORMAT_VERSION, Goal, Notice, Plan, PlanError, Summary, Warning, guards,
     stale_pattern,
@@ -112,6 +113,7 @@ pub fn build(
     let actual_names = actual_names(live, &goal.state, reachable);
     let unlisted = [context.unknown.unlisted_people.clone(), live.roles_with_unseen_holders()];
     let summary = summary(&changes, steps.len(), &access);
+    let terms = terms_acted_on(&goal, [live, reachable], graph, after);
     let mut warnings = goal.warnings;
     warnings.extend(backend_notices(&projection, &summary));
     Ok(Plan {
@@ -128,6 +130,8 @@ pub fn build(
         steps,
         access,
         unknown_access: Vec::new(),
+        expiry_changes: Vec::new(),
+        terms,
         not_revoked,
         gaps: AccessDiff::of_losses(&stored_graph, gaps),
         kept: kept(&goal.kept, reachable, graph, after),

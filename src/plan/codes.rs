@@ -64,9 +64,12 @@ codes! {
         CheckLoosened = "check-loosened",
         CheckSkipped = "check-skipped",
         DoubtfulUser = "doubtful-user",
+        DriftAdopted = "drift-adopted",
         EditedSince = "edited-since",
         EmptyStart = "empty-start",
+        ExcludeDropped = "exclude-dropped",
         HeldBack = "held-back",
+        IncludeDropped = "include-dropped",
         InvisibleCharacter = "invisible-character",
         LabelMoved = "label-moved",
         LookAlike = "look-alike",
@@ -103,14 +106,16 @@ codes! {
 }
 
 codes! {
-    /// Why a verdict is not green.
+    /// Why a verdict is not green, the gravest first.
     Reason {
-        Gaps = "gaps",
-        GroupClaimsChange = "group-claims-change",
-        NotRevoked = "not-revoked",
         Refused = "refused",
         RightsChange = "rights-change",
+        LastsLonger = "lasts-longer",
+        NotRevoked = "not-revoked",
         UnknownAccess = "unknown-access",
+        Gaps = "gaps",
+        EndsSooner = "ends-sooner",
+        GroupClaimsChange = "group-claims-change",
         Warnings = "warnings",
     }
 }
@@ -124,7 +129,11 @@ impl Warning {
             Self::BaseInvalid
                 | Self::CheckLoosened
                 | Self::CheckSkipped
+                | Self::DriftAdopted
+                | Self::ExcludeDropped
+                | Self::IncludeDropped
                 | Self::LabelMoved
+                | Self::MembersUnmanaged
                 | Self::NoSuchUser
                 | Self::SettingsLoosened
         )

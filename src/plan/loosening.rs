@@ -2,12 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashSet;
-
 use super::pattern_parts::readings;
-use super::unknown_access::Sides;
-use super::{Goal, Notice, PlanError, Warning};
-use crate::model::{ApplicationId, Desired, Key, Kind, Labels, MaxRemovals, Patterns, Settings};
+use super::sides::Sides;
+use super::{Goal, Notice, PlanError, Warning, list_forms};
+use crate::model::{ApplicationId, Desired, Labels, MaxRemovals, Patterns, Settings};
 use crate::text::shortened;
 
 /// How many records a warning names.
@@ -15,8 +13,9 @@ const NAMED: usize = 10;
 
 /// A warning for each rule, record and list of people that the head no longer holds the tenant to.
 pub fn loosenings(sides: &Sides<'_>, labels: &Labels) -> Vec<Notice> {
-    let mut notices = people_keys(sides.before, sides.after, labels);
+    let mut notices = list_forms::warnings(sides, labels);
     notices.extend(kept_records(sides.after, labels));
+    notices.extend(dropped_applications(sides.after, labels));
     notices.extend(loosened_rules(sides.base, sides.head));
     notices
 }
@@ -28,6 +27,21 @@ fn kept_records(after: &Goal, labels: &Labels) -> Option<Notice> {
         let message = format!(
             "the files no longer declare {}. Without `prune` that deletes nothing in the tenant",
             shortened(titles, NAMED)
+        );
+        Notice::new(Warning::NotPruned, message)
+    })
+}
+
+/// On Core, `prune` does not reach the permissions of an application that leaves the files.
+fn dropped_applications(after: &Goal, labels: &Labels) -> Option<Notice> {
+    let permissions = after.of_other_applications.iter().map(|key| &after.state.records[key]);
+    let ids = permissions.filter_map(|permission| permission.application.as_ref());
+    let aliases: BTreeSet<&str> = ids.map(|id| labels.application(id)).collect();
+    (!aliases.is_empty()).then(|| {
+        let message = format!(
+            "the files no longer declare the API of {}. Its permissions stay in the tenant, even \
+             with `prune`",
+            shortened(aliases, NAMED)
         );
         Notice::new(Warning::NotPruned, message)
     })
@@ -109,39 +123,6 @@ pub fn moved_aliases<'a>(
         });
     }
     Ok(moved.into_iter().map(|application| &application.id).collect())
-}
-
-/// Adding or removing the key `members` or `users` changes who manages the list.
-fn people_keys(before: &Goal, after: &Goal, labels: &Labels) -> Vec<Notice> {
-    let [was_unlisted, is_unlisted] =
-        [before, after].map(|goal| goal.unmanaged.iter().collect::<FxHashSet<_>>());
-    let undeclared: FxHashSet<&Key> = after.kept.iter().chain(&after.ignored).collect();
-    let mut notices = Vec::new();
-    for (key, record) in &after.state.records {
-        if !before.state.records.contains_key(key) || undeclared.contains(key) {
-            continue;
-        }
-        let (title, list) =
-            (record.title(labels), if key.kind == Kind::Role { "users" } else { "members" });
-        match (was_unlisted.contains(key), is_unlisted.contains(key)) {
-            (false, true) => notices.push(Notice::new(
-                Warning::MembersUnmanaged,
-                format!(
-                    "`{list}` is removed from {title}. That revokes nothing: its {list} stay, \
-                     managed elsewhere. To revoke, give the key an empty list"
-                ),
-            )),
-            (true, false) => notices.push(Notice::new(
-                Warning::MembersManaged,
-                format!(
-                    "`{list}` is added to {title}. Live {list} that it does not list will be \
-                     removed, and only a plan against the tenant shows who they are"
-                ),
-            )),
-            _ => {}
-        }
-    }
-    notices
 }
 
 fn settings(was: &Settings, now: &Settings) -> Vec<String> {

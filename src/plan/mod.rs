@@ -7,8 +7,10 @@ mod base;
 mod build;
 mod changes;
 mod codes;
+mod expiry;
 mod guards;
 mod kept;
+mod list_forms;
 mod loosening;
 mod matching;
 mod order;
@@ -17,9 +19,11 @@ mod pattern_parts;
 mod people;
 mod relabelling;
 mod saved;
+mod sides;
 mod stages;
 mod stale_pattern;
 mod steps;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod undo;
@@ -34,12 +38,14 @@ use serde::{Deserialize, Serialize};
 pub use crate::backend::Call;
 pub use changes::{Action, Change, ListChange, TextChange};
 pub use codes::{Guard, Reason, Warning};
+pub use expiry::{ExpiryChange, Shift};
 pub use guards::Refusal;
 pub use loosening::loosened_rules;
 pub use ownership::Goal;
 pub use people::Person;
 pub use saved::{Origin, SavedPlan, SavedStep, step_differences};
 pub use steps::Step;
+pub use terms::{EntryStatus, EntryTerms};
 pub use undo::{History, Restoration, Write, undo};
 pub use unknown_access::UnknownAccess;
 
@@ -74,6 +80,12 @@ pub struct Plan {
     pub access: AccessDiff,
     /// For `diff`: whose access may change in ways that the files do not show.
     pub unknown_access: Vec<UnknownAccess>,
+    /// For `diff` and `plan --base`: access that lasts longer or ends sooner than in the base.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expiry_changes: Vec<ExpiryChange>,
+    /// The `until` and `reason` of the users who are added or removed, where the files give any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub terms: Vec<EntryTerms>,
     /// What the files revoke and logins keep, because a change is held back. It is under `loses`.
     pub not_revoked: AccessDiff,
     /// Who briefly loses what, between two calls.
@@ -99,7 +111,8 @@ pub struct Summary {
     pub update: usize,
     pub delete: usize,
     pub calls: usize,
-    /// Whether anybody's roles or permissions are known to change. `verdict` also counts doubt.
+    /// Whether anybody's roles or permissions are known to change, now or when an `until` passes.
+    /// `verdict` also counts doubt.
     pub changes_rights: bool,
     /// Known users who gain a role or a permission.
     pub users_gaining: usize,

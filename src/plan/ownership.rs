@@ -1,5 +1,6 @@
 //! What the files own: from the live state and the desired one to the state to aim for.
 
+use jiff::Timestamp;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::matching::{Declared, declared_records, pair};
@@ -7,7 +8,7 @@ use super::{Notice, PlanError};
 use crate::backend;
 use crate::model::{
     ApplicationId, Desired, Effective, End, Key, Kind, Labels, Link, List, Matcher, QualifiedName,
-    Record, RecordId, State,
+    Record, RecordId, State, Terms, UserId, UserList,
 };
 
 /// The state to aim for. A record keeps its live id, and a new one has a placeholder.
@@ -25,8 +26,12 @@ pub struct Goal {
     pub applications: Vec<ApplicationId>,
     /// Declared records whose members or users are managed elsewhere.
     pub unmanaged: Vec<Key>,
+    /// Links of those records that the files ask for. Their other users are carried over.
+    pub included: FxHashSet<Link>,
     /// Links of those records that must go all the same: they are excluded, or have expired.
     pub excluded: FxHashSet<Link>,
+    /// For each entry that has an `until` or a `reason`, even if it is excluded or has expired.
+    pub terms: FxHashMap<Link, Terms>,
     pub warnings: Vec<Notice>,
 }
 
@@ -106,8 +111,17 @@ impl Goal {
             }
         }
         let unmanaged = goal.unmanaged.iter().map(|key| Key { id: id_of(key.clone()), ..*key });
-        let excluded = goal.excluded.iter().map(|link| link.with_ids(id_of)).collect();
-        Ok(Self { state, unmanaged: unmanaged.collect(), excluded, ..Self::default() })
+        let [included, excluded] = [&goal.included, &goal.excluded]
+            .map(|links| links.iter().map(|link| link.with_ids(id_of)).collect());
+        let terms = goal.terms.iter().map(|(link, terms)| (link.with_ids(id_of), terms.clone()));
+        Ok(Self {
+            state,
+            unmanaged: unmanaged.collect(),
+            included,
+            excluded,
+            terms: terms.collect(),
+            ..Self::default()
+        })
     }
 
     fn declare_links(&mut self, desired: &Desired, ids: &Ids<'_>) -> Result<(), PlanError> {
@@ -122,7 +136,7 @@ impl Goal {
                 let permission = id(Kind::Permission, Some(&application), &name)?;
                 self.link(List::Permissions, &owner, End::Record(permission));
             }
-            self.declare_people(List::Users, &owner, role.users.at(time));
+            self.declare_people(List::Users, &owner, role.users, time);
         }
         for group in &desired.groups {
             let owner = id(Kind::Group, None, &group.name)?;
@@ -136,18 +150,27 @@ impl Goal {
             for source in &group.mappings {
                 self.link(List::Mappings, &owner, End::IdpGroup(source.clone()));
             }
-            self.declare_people(List::Members, &owner, group.user_list().at(time));
+            self.declare_people(List::Members, &owner, group.user_list(), time);
         }
         Ok(())
     }
 
-    fn declare_people(&mut self, list: List, owner: &RecordId, people: Effective<'_>) {
-        people.listed().iter().for_each(|&id| self.link(list, owner, End::User(id.clone())));
-        if let Effective::Partial { excluded, .. } = people {
+    fn declare_people(
+        &mut self,
+        list: List,
+        owner: &RecordId,
+        users: UserList<'_>,
+        time: Timestamp,
+    ) {
+        let link = |user: &UserId| Link::new(list, owner, End::User(user.clone()));
+        let effective = users.at(time);
+        self.state.links.extend(effective.listed().iter().map(|user| (link(user), 1)));
+        let terms = users.membership.terms.iter();
+        self.terms.extend(terms.map(|(user, terms)| (link(user), terms.clone())));
+        if let Effective::Partial { included, excluded } = effective {
             self.unmanaged.push(Key { kind: list.owner_kind(), id: owner.clone() });
-            let links =
-                excluded.into_iter().map(|id| Link::new(list, owner, End::User(id.clone())));
-            self.excluded.extend(links);
+            self.included.extend(included.into_iter().map(link));
+            self.excluded.extend(excluded.into_iter().map(link));
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::model::{End, State, UserId};
+use crate::model::{Link, State, UserId};
 
 /// What the tenant says about a user who is being added.
 #[derive(Debug, Serialize, JsonSchema)]
@@ -17,9 +17,6 @@ pub struct Person {
 
 /// The users whom the goal puts in a group or a role.
 pub fn added_users(live: &State, goal: &State) -> BTreeSet<UserId> {
-    let added = goal.links.keys().filter_map(|link| match &link.to {
-        End::User(user) if live.copies(link) == 0 => Some(user.clone()),
-        _ => None,
-    });
-    added.collect()
+    let added = goal.links.keys().filter(|link| live.copies(link) == 0);
+    added.filter_map(Link::user).cloned().collect()
 }

@@ -6,17 +6,19 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::PlanError;
 use super::loosening::{moved_aliases, only_in};
 use super::matching::declared_records;
-use super::{Goal, PlanError};
+use super::sides::Sides;
 use crate::access::{AccessDiff, UnknownHolders};
 use crate::backend;
 use crate::model::{
-    ApplicationId, Desired, End, Key, Kind, Labels, Link, List, Matcher, Record, UserId,
+    ApplicationId, Desired, Key, Kind, Labels, Link, List, Matcher, Record, Settings, UserId,
 };
 use crate::text::shortened;
 
@@ -31,7 +33,7 @@ pub struct UnknownAccess {
 }
 
 /// Whose access may change.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Debug, PartialEq, Eq, Hash, Serialize, JsonSchema)]
 #[serde(untagged)]
 pub enum StandIn {
     /// A user.
@@ -45,7 +47,7 @@ pub enum StandIn {
 }
 
 /// Why the base left a record alone.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Debug, PartialEq, Eq, Hash, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum LeftAlone {
     Ignored,
@@ -53,6 +55,11 @@ pub enum LeftAlone {
 }
 
 impl StandIn {
+    /// Without repeats, since all permissions have the same stand-in.
+    fn for_holders_of_each(records: Vec<&Record>) -> Vec<Self> {
+        records.into_iter().map(Self::for_holders).collect::<IndexSet<_>>().into_iter().collect()
+    }
+
     fn for_holders(record: &Record) -> Self {
         let (name, application) = (record.name.clone(), record.application.clone());
         match record.kind {
@@ -64,26 +71,18 @@ impl StandIn {
     }
 }
 
-/// Two versions of the files, and the states that they give with no tenant.
-pub struct Sides<'a> {
-    pub base: &'a Desired,
-    pub before: &'a Goal,
-    pub head: &'a Desired,
-    pub after: &'a Goal,
-}
-
 impl Sides<'_> {
     /// The records that may have holders whom neither state shows.
     pub fn unknown_holders(&self) -> UnknownHolders {
         let Self { before, after, .. } = self;
         // A list that the head adds is exact from then on.
         let undeclared: FxHashSet<&Key> = after.kept.iter().chain(&after.ignored).collect();
-        let stays_unlisted =
+        let stays_unmanaged =
             |key: &&Key| undeclared.contains(key) || !after.state.records.contains_key(*key);
-        let unlisted = before.unmanaged.iter().filter(stays_unlisted).chain(&after.unmanaged);
+        let unmanaged = before.unmanaged.iter().filter(stays_unmanaged).chain(&after.unmanaged);
         let roles = before.state.records.keys().filter(|key| key.kind == Kind::Role);
         UnknownHolders {
-            unlisted_people: unlisted.cloned().collect(),
+            unlisted_people: unmanaged.cloned().collect(),
             unlisted_groups: roles.filter(|_| self.may_have_other_groups()).cloned().collect(),
         }
     }
@@ -93,11 +92,12 @@ impl Sides<'_> {
         let about = |records: Vec<&Record>, cause: fn(String) -> String| {
             (!records.is_empty()).then(|| UnknownAccess {
                 cause: cause(shortened(records.iter().map(|it| it.title(labels)), NAMED)),
-                subjects: records.into_iter().map(StandIn::for_holders).collect(),
+                subjects: StandIn::for_holders_of_each(records),
             })
         };
         let found = [
             self.pruning_starts(),
+            self.pruning_reaches_new_applications(),
             self.ignoring_ends()?,
             about(self.newly_listed(), |titles| {
                 format!("whoever is in {titles} now, and is not listed, loses what it gives")
@@ -139,6 +139,24 @@ impl Sides<'_> {
         })
     }
 
+    /// On Core, `prune` reaches an API's other permissions as soon as the files declare the API.
+    fn pruning_reaches_new_applications(&self) -> Option<UnknownAccess> {
+        let Self { base, head, .. } = self;
+        if !head.settings.prune || backend::of(head.backend).owns_undeclared_applications() {
+            return None;
+        }
+        let known = base.labels().applications;
+        let new = head.applications.iter().filter(|it| !known.contains_key(&it.id));
+        let aliases = shortened(new.map(|application| &application.alias), NAMED);
+        (!aliases.is_empty()).then(|| UnknownAccess {
+            cause: format!(
+                "the tenant may have the API of {aliases} already, and whoever holds a permission \
+                 of it that the files do not declare loses it"
+            ),
+            subjects: vec![StandIn::HolderOfAny { holder_of_any: LeftAlone::Undeclared }],
+        })
+    }
+
     /// Even without `prune`, declared records then drop their links to what was ignored.
     fn ignoring_ends(&self) -> Result<Option<UnknownAccess>, PlanError> {
         let (was, now) = (&self.base.settings.ignore, &self.head.settings.ignore);
@@ -155,10 +173,10 @@ impl Sides<'_> {
     /// there or kept them out.
     fn newly_excluded(&self, labels: &Labels) -> Option<UnknownAccess> {
         let Self { before, after, .. } = self;
-        let unlisted: FxHashSet<&Key> = before.unmanaged.iter().collect();
+        let unmanaged: FxHashSet<&Key> = before.unmanaged.iter().collect();
         let links = after.excluded.difference(&before.excluded);
         let links =
-            links.filter(|it| before.state.copies(it) == 0 && unlisted.contains(&it.owner_key()));
+            links.filter(|it| before.state.copies(it) == 0 && unmanaged.contains(&it.owner_key()));
         // On Core, the members of a group are excluded only from holding its roles directly.
         let stored = backend::of(self.head.backend).stored_form(&after.state);
         let users = users_of(links.filter(|link| stored.copies(link) == 0));
@@ -174,49 +192,66 @@ impl Sides<'_> {
     /// The records whose people the base left to others, and the head lists.
     fn newly_listed(&self) -> Vec<&Record> {
         let after = self.after;
-        let unlisted: FxHashSet<&Key> =
+        let left_alone: FxHashSet<&Key> =
             after.unmanaged.iter().chain(&after.kept).chain(&after.ignored).collect();
-        let keys = self.before.unmanaged.iter().filter(|key| !unlisted.contains(key));
+        let keys = self.before.unmanaged.iter().filter(|key| !left_alone.contains(key));
         keys.filter_map(|key| after.state.records.get(key)).collect()
     }
 
-    /// The new records that would take over a live one, under their name or a previous one.
-    /// Taking over a permission changes no token unless it renames it.
+    /// The new records that would take over a live one, under their name or a previous one. Names
+    /// match in any letter case, so taking over a permission can rename it in tokens.
     fn possibly_live(&self) -> Result<Vec<&Record>, PlanError> {
-        let (ignore, labels) = (Matcher::new(&self.base.settings.ignore)?, self.base.labels());
+        let Settings { prune, ignore: patterns, .. } = &self.base.settings;
+        let (ignore, labels) = (Matcher::new(patterns)?, self.base.labels());
+        // A role without an application is ignored by the permissions that it holds in the tenant.
+        let may_ignore_any_role = !patterns.roles.is_empty() || !patterns.applications.is_empty();
         let head = backend::of(self.head.backend).in_own_terms(self.head);
         let declared = declared_records(&head, &head.labels());
         let takes_over = declared.iter().filter(|declared| {
             let Record { kind, application, name, .. } = &declared.record;
-            if *kind == Kind::Group && !self.head.backend.has_group_claims() {
-                return false;
+            match (kind, application) {
+                (Kind::Group, _) if !self.head.backend.has_group_claims() => false,
+                (Kind::Role, None) => !prune || may_ignore_any_role,
+                _ => [name].into_iter().chain(declared.previously).any(|name| {
+                    !prune || ignore.matches(*kind, application.as_ref(), name, &labels)
+                }),
             }
-            let own = Some(name).filter(|_| *kind != Kind::Permission);
-            own.into_iter().chain(declared.previously).any(|name| {
-                !self.base.settings.prune
-                    || ignore.matches(*kind, application.as_ref(), name, &labels)
-            })
         });
         // Only a record that the base lacks is in the goal under the id that it was declared with.
         Ok(takes_over.filter_map(|it| self.after.state.records.get(&it.record.key())).collect())
     }
 
+    /// Without `prune`, the permissions of the base that get a new name or a new previous one.
     fn renamed_permissions(&self) -> Vec<&Record> {
+        if self.base.settings.prune {
+            return Vec::new();
+        }
+        let claimed = &previous_names(self.head) - &previous_names(self.base);
+        let claiming: FxHashSet<_> = claimed.into_iter().map(|(id, name, _)| (id, name)).collect();
         let is_renamed = |now: &&Record| {
-            self.before.state.records.get(&now.key()).is_some_and(|was| was.name != now.name)
+            let Some(was) = self.before.state.records.get(&now.key()) else { return false };
+            was.name != now.name
+                || now.application.as_ref().is_some_and(|id| claiming.contains(&(id, &now.name)))
         };
-        let permissions =
-            self.after.state.records.values().filter(|it| it.kind == Kind::Permission);
-        permissions.filter(|_| !self.base.settings.prune).filter(is_renamed).collect()
+        let records = self.after.state.records.values();
+        records.filter(|it| it.kind == Kind::Permission).filter(is_renamed).collect()
     }
 }
 
+/// Each permission's application and name, once with each of its previous names.
+fn previous_names(files: &Desired) -> BTreeSet<(&ApplicationId, &String, &String)> {
+    let mut names = BTreeSet::new();
+    for application in &files.applications {
+        for permission in &application.permissions {
+            let previously = permission.previously.iter();
+            names.extend(previously.map(|old| (&application.id, &permission.name, old)));
+        }
+    }
+    names
+}
+
 fn users_of<'a>(links: impl Iterator<Item = &'a Link>) -> BTreeSet<UserId> {
-    let users = links.filter_map(|link| match &link.to {
-        End::User(user) => Some(user.clone()),
-        _ => None,
-    });
-    users.collect()
+    links.filter_map(Link::user).cloned().collect()
 }
 
 /// Joining a group that one is in by nesting anyway changes nothing that the files show. But a

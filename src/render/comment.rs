@@ -6,7 +6,7 @@ use crate::text::count;
 
 /// Bytes, which are never fewer than characters. It leaves room under GitHub's 65,536 for the
 /// headings and for what a workflow adds.
-const BUDGET: usize = 58_000;
+pub const BUDGET: usize = 58_000;
 /// One huge item must not push out the small ones after it. But items take time to write, so a
 /// section gives up once this many have not fitted.
 const MOST_MISFITS: usize = 10;
@@ -42,13 +42,19 @@ impl Section {
 /// A comment while it is written.
 pub struct Comment {
     text: String,
+    budget: usize,
     cuts: Vec<String>,
 }
 
 impl Comment {
     /// A comment that starts with `heading`.
     pub fn new(heading: String) -> Self {
-        Self { text: heading, cuts: Vec::new() }
+        Self { text: heading, budget: BUDGET, cuts: Vec::new() }
+    }
+
+    /// The same with room for only `budget` bytes, because it is one part of a comment.
+    pub fn within(self, budget: usize) -> Self {
+        Self { budget, ..self }
     }
 
     /// Adds the items that fit, and gives their positions. Without items it adds nothing.
@@ -57,7 +63,7 @@ impl Comment {
         Section { title, noun, unfolded, share }: Section,
         items: impl IntoIterator<Item = String, IntoIter: ExactSizeIterator>,
     ) -> BTreeSet<usize> {
-        let (items, left) = (items.into_iter(), BUDGET.saturating_sub(self.text.len()));
+        let (items, left) = (items.into_iter(), self.budget.saturating_sub(self.text.len()));
         let mut room = match share {
             Share::Little => left / 6,
             Share::Most => left * 2 / 3,
@@ -96,7 +102,7 @@ impl Comment {
 
     /// Adds a paragraph that a reviewer can do without.
     pub fn add_if_it_fits(&mut self, paragraph: &str) {
-        if self.text.len() + paragraph.len() < BUDGET {
+        if self.text.len() + paragraph.len() < self.budget {
             self.text += &format!("\n{paragraph}\n");
         }
     }

@@ -3,6 +3,7 @@
 pub mod access;
 mod comment;
 pub mod diagnostics;
+pub mod environments;
 pub mod file_diff;
 pub mod json;
 mod markdown_text;

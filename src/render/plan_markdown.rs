@@ -2,12 +2,12 @@
 
 use similar::ChangeTag;
 
-use super::comment::{Comment, Section, Share};
+use super::comment::{BUDGET, Comment, Section, Share};
 use super::markdown_text::{code, sentence};
 use super::wording::{self, DRIFT, ENTRIES, Fate, Wording};
 use crate::access::{AccessDiff, CheckStatus, Direction, Row};
 use crate::model::Kind;
-use crate::plan::{Action, Change, Plan, TextChange};
+use crate::plan::{Action, Change, Plan, Shift, TextChange};
 use crate::text::{count, path_segment};
 
 /// How many items of a section show before the rest is folded away.
@@ -23,9 +23,35 @@ const RUNS_OF_WORDS: usize = 60;
 
 const WORDS: Wording = Wording(code);
 
-/// The comment. Its sections come in the order of their importance, and the later ones are cut first.
+/// How one plan stands in a comment, which may hold those of other environments too.
+#[derive(Clone, Copy)]
+pub(super) struct Part<'a> {
+    /// The environments that the heading names, as Markdown. May be empty.
+    pub environments: &'a str,
+    /// False if another part is not green. The comment then has no ✅ anywhere.
+    pub may_be_green: bool,
+    /// How many bytes it may take.
+    pub budget: usize,
+}
+
+/// The comment for one plan.
 pub fn render(plan: &Plan) -> String {
-    let mut comment = Comment::new(heading(plan));
+    let environment = plan.environment.as_deref();
+    let environments = &environment.map(code).unwrap_or_default();
+    marker(environment)
+        + &render_part(plan, Part { environments, may_be_green: true, budget: BUDGET })
+}
+
+/// The first line, by which a workflow finds its own comment.
+pub(super) fn marker(environment: Option<&str>) -> String {
+    let name =
+        environment.map(|name| format!(":{:.200}", path_segment(name).replace("--", "%2D%2D")));
+    format!("<!-- rolecall{} -->\n", name.unwrap_or_default())
+}
+
+/// The sections come in the order of their importance, and the later ones are cut first.
+pub(super) fn render_part(plan: &Plan, part: Part<'_>) -> String {
+    let mut comment = Comment::new(heading(plan, part)).within(part.budget);
     objections(&mut comment, plan);
     access(&mut comment, plan);
     changes(&mut comment, plan);
@@ -33,15 +59,15 @@ pub fn render(plan: &Plan) -> String {
     comment.finish()
 }
 
-/// The first line is the marker by which a workflow finds its own comment.
-fn heading(plan: &Plan) -> String {
-    let environment = plan.environment.as_deref();
-    let marker =
-        environment.map(|name| format!(":{:.200}", path_segment(name).replace("--", "%2D%2D")));
-    let verdict = verdict(plan);
-    let place = environment.map(|name| format!(" in {}", code(name))).unwrap_or_default();
-    let mut text =
-        format!("<!-- rolecall{} -->\n## rolecall{place}: {verdict}\n", marker.unwrap_or_default());
+fn heading(plan: &Plan, Part { environments, may_be_green, .. }: Part<'_>) -> String {
+    let sign = match (plan.verdict().green, plan.is_refused()) {
+        (true, _) if may_be_green => "✅ ",
+        (true, _) => "",
+        (false, true) => "⛔ ",
+        (false, false) => "⚠️ ",
+    };
+    let place = if environments.is_empty() { "" } else { " in " };
+    let mut text = format!("## rolecall{place}{environments}: {sign}{}\n", wording::verdict(plan));
     let people = wording::people_affected(plan);
     if plan.has_changes() {
         text += &format!("\n**{people}** {}.\n", wording::counts(plan));
@@ -65,16 +91,6 @@ fn heading(plan: &Plan) -> String {
         text += &format!("\nThe files compared with {}.{remark}\n", code(base));
     }
     text
-}
-
-fn verdict(plan: &Plan) -> String {
-    let words = wording::headline(plan);
-    match plan.warnings_that_count() {
-        _ if plan.verdict().green => format!("✅ {words}"),
-        _ if plan.is_refused() => format!("⛔ {words}"),
-        0 => format!("⚠️ {words}"),
-        warnings => format!("⚠️ {words}; {}", count(warnings, "warning")),
-    }
 }
 
 /// These come before the gains, so each may take only a little of the room.
@@ -124,11 +140,22 @@ fn access(comment: &mut Comment, plan: &Plan) {
         access_item(&plan.access, row, wording::verb(row.direction), with_chain)
     };
     let (gains, others) = rows.split_at(rows.partition_point(|it| it.direction == Direction::Gain));
-    let [gained, lost] = match plan.summary.changes_rights {
+    let [gained, lost] = match plan.access.changes_rights() {
         true => ["Access gained", "Access lost or renamed"],
         false => ["Group claims gained", "Group claims lost or renamed"],
     };
     comment.add(Section::new(gained, "gain", usize::MAX), gains.iter().enumerate().map(item));
+
+    let shifted = |shift, sign| {
+        let changes = plan.expiry_changes.iter().filter(|change| change.shift == shift);
+        let item = |change| {
+            let [what, how] = WORDS.expiry_change(change, plan);
+            format!("{sign} {what} {how}")
+        };
+        changes.map(item).collect::<Vec<_>>()
+    };
+    let section = Section::new("Access that lasts longer", "extension", usize::MAX);
+    comment.add(section, shifted(Shift::Extended, "➕"));
 
     let title = "Access that only a plan against the tenant can show";
     let unknown = plan.unknown_access.iter().map(|it| format!("❓ {}", sentence(&it.cause)));
@@ -137,10 +164,15 @@ fn access(comment: &mut Comment, plan: &Plan) {
     let people = plan.looked_up.iter().map(|person| WORDS.person(person, plan));
     comment.add(Section::new("People who are added", "user's profile", usize::MAX), people);
 
+    let terms = plan.terms.iter().map(|terms| WORDS.terms(terms, plan));
+    comment.add(Section::new(wording::TERMS, "membership note", UNFOLDED), terms);
+
     comment.add(
         Section::new(lost, "other access change", UNFOLDED),
         others.iter().enumerate().map(item),
     );
+    let section = Section::new("Access that ends sooner", "later removal", UNFOLDED);
+    comment.add(section, shifted(Shift::Shortened, "➖"));
 }
 
 fn changes(comment: &mut Comment, plan: &Plan) {

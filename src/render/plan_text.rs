@@ -7,7 +7,7 @@ use super::wording::{self, DRIFT, ENTRIES, Fate, Wording};
 use super::wrap;
 use crate::access::{AccessDiff, CheckStatus, Direction, Row};
 use crate::model::Kind;
-use crate::plan::{Action, Change, Plan, Step, TextChange};
+use crate::plan::{Action, Change, Plan, Shift, Step, TextChange};
 use crate::text::{awaits_command_bracket, count, visible};
 
 /// How many rows of access, kept records or warnings are shown.
@@ -83,6 +83,9 @@ fn paint(style: Style, text: &str) -> String {
     format!("{style}{text}{style:#}")
 }
 
+/// What stands between a row's items and its audience.
+type Verb = fn(Direction) -> &'static str;
+
 struct Page {
     text: String,
     width: Option<usize>,
@@ -117,16 +120,27 @@ impl Page {
 
     fn access(&mut self, plan: &Plan) {
         let rows = wording::access_rows(plan);
-        if !rows.is_empty() {
-            self.heading(if plan.summary.changes_rights { "Access" } else { "Group claims" });
-            self.rows(&plan.access, &rows, wording::verb);
+        if plan.summary.changes_rights || !plan.expiry_changes.is_empty() {
+            self.heading("Access");
+        } else if !rows.is_empty() {
+            self.heading("Group claims");
         }
+        let gravest = rows.iter().map(|row| row.kind).min();
+        let shown = &rows[..rows.len().min(ROWS)];
+        let (gains, others) =
+            shown.split_at(shown.partition_point(|row| row.direction == Direction::Gain));
+        for (rows, shift) in [(gains, Shift::Extended), (others, Shift::Shortened)] {
+            rows.iter().for_each(|row| self.row(&plan.access, row, wording::verb, gravest));
+            self.expiry_changes(plan, shift);
+        }
+        self.more(rows.len(), "other change");
         if !plan.unknown_access.is_empty() {
             self.heading("Access that only a plan against the tenant can show");
         }
         for unknown in &plan.unknown_access {
             self.line(2, &format!("{} {}", paint(YELLOW, "?"), visible(&unknown.cause)));
         }
+        self.terms(plan);
     }
 
     fn not_revoked(&mut self, plan: &Plan) {
@@ -143,23 +157,42 @@ impl Page {
         }
     }
 
-    fn rows(&mut self, diff: &AccessDiff, rows: &[Row], verb: fn(Direction) -> &'static str) {
-        let gravest = rows.iter().map(|row| row.kind).min();
-        for row in rows.iter().take(ROWS) {
-            let (style, sign) = match row.direction {
-                Direction::Gain => (GREEN, '+'),
-                Direction::Loss => (RED, '-'),
-                Direction::Rename => (YELLOW, '~'),
-            };
-            let audience = diff.audience(row);
-            let style = if row.kind == Kind::Permission { style.bold() } else { style };
-            self.line(2, &paint(style, &format!("{sign} {}", WORDS.items(diff, row))));
-            self.line(6, &format!("{} {}", verb(row.direction), WORDS.audience(&audience)));
-            if wording::has_chain(row, gravest) {
-                self.line(6, &paint(DIM, &format!("via {}", WORDS.chain(&audience.chain))));
-            }
+    fn expiry_changes(&mut self, plan: &Plan, shift: Shift) {
+        let (style, sign) = if shift == Shift::Extended { (GREEN, '+') } else { (RED, '-') };
+        for change in plan.expiry_changes.iter().filter(|change| change.shift == shift) {
+            let [what, how] = WORDS.expiry_change(change, plan);
+            self.line(2, &paint(style, &format!("{sign} {what}")));
+            self.line(6, &how);
         }
+    }
+
+    fn terms(&mut self, plan: &Plan) {
+        if !plan.terms.is_empty() {
+            self.heading(wording::TERMS);
+            plan.terms.iter().take(ROWS).for_each(|terms| self.line(2, &WORDS.terms(terms, plan)));
+            self.more(plan.terms.len(), "other line");
+        }
+    }
+
+    fn rows(&mut self, diff: &AccessDiff, rows: &[Row], verb: Verb) {
+        let gravest = rows.iter().map(|row| row.kind).min();
+        rows.iter().take(ROWS).for_each(|row| self.row(diff, row, verb, gravest));
         self.more(rows.len(), "other change");
+    }
+
+    fn row(&mut self, diff: &AccessDiff, row: &Row, verb: Verb, gravest: Option<Kind>) {
+        let (style, sign) = match row.direction {
+            Direction::Gain => (GREEN, '+'),
+            Direction::Loss => (RED, '-'),
+            Direction::Rename => (YELLOW, '~'),
+        };
+        let audience = diff.audience(row);
+        let style = if row.kind == Kind::Permission { style.bold() } else { style };
+        self.line(2, &paint(style, &format!("{sign} {}", WORDS.items(diff, row))));
+        self.line(6, &format!("{} {}", verb(row.direction), WORDS.audience(&audience)));
+        if wording::has_chain(row, gravest) {
+            self.line(6, &paint(DIM, &format!("via {}", WORDS.chain(&audience.chain))));
+        }
     }
 
     fn changes(&mut self, plan: &Plan) {

@@ -1,10 +1,15 @@
 //! The sentences that the text and the Markdown plan share.
 
+use std::collections::BTreeSet;
+
 use similar::{ChangeTag, TextDiff};
 
-use crate::access::{AccessDiff, Audience, Direction, Row, chain_text};
-use crate::model::Kind;
-use crate::plan::{Change, Kept, ListChange, Notice, Person, Plan, Reason, TextChange};
+use crate::access::{AccessDiff, Audience, Direction, Item, Row, chain_text};
+use crate::model::{Kind, Until};
+use crate::plan::{
+    Change, EntryStatus, EntryTerms, ExpiryChange, Kept, ListChange, Notice, Person, Plan, Reason,
+    Shift, TextChange,
+};
 use crate::text::{count, shortened};
 
 /// How many names stand for a list of people or groups.
@@ -12,6 +17,8 @@ const PEOPLE: usize = 5;
 /// How many stand for a list that is itself the change.
 pub const ENTRIES: usize = 20;
 
+/// The title of the section that shows `until` and `reason`.
+pub const TERMS: &str = "Until when, and why";
 /// Marks what the base would change too.
 pub const DRIFT: &str = " (drift)";
 /// How many stand for the records whose people are managed elsewhere.
@@ -78,13 +85,12 @@ impl Wording {
 
     /// Such as `group Interns: 2 holders, gives billing/Reader`.
     pub fn kept(self, kept: &Kept, plan: &Plan) -> String {
-        let name = self.0(&plan.labels.record(kept.record.application.as_ref(), &kept.record.name));
         let holders = count(kept.holders, "holder");
         let gives = match kept.gives.as_slice() {
             [] => String::new(),
             gives => format!(", gives {}", self.names(gives, ENTRIES)),
         };
-        format!("{} {name}: {holders}{gives}", kept.record.kind)
+        format!("{}: {holders}{gives}", self.item(&kept.record, plan))
     }
 
     /// Such as `ada (auth0|1): Ada Lovelace, ada@example.com`.
@@ -97,6 +103,55 @@ impl Wording {
             details if details.is_empty() => format!("{who}: no name or email"),
             details => format!("{who}: {details}"),
         }
+    }
+
+    /// What lasts longer or ends sooner, and for whom. Such as `group On-call (billing/pay)` and
+    /// `lasts longer for ada: without an end, was until 2027-01-31; reason: Incident 4711`.
+    pub fn expiry_change(self, change: &ExpiryChange, plan: &Plan) -> [String; 2] {
+        let gives = change.gives.iter();
+        let gives = gives.map(|it| plan.labels.record(it.application.as_ref(), &it.name));
+        let what = match (self.item(&change.record, plan), self.names(gives, ENTRIES)) {
+            (record, gives) if gives.is_empty() => record,
+            (record, gives) => format!("{record} ({gives})"),
+        };
+        let verb = if change.shift == Shift::Extended { "lasts longer" } else { "ends sooner" };
+        let lasting = |until: Option<Until>| {
+            until.map_or("without an end".to_owned(), |until| format!("until {until}"))
+        };
+        let how = format!(
+            "{verb} for {}: {}, was {}{}",
+            self.0(plan.labels.user(&change.user)),
+            lasting(change.until),
+            lasting(change.previous_until),
+            self.reason(change.reason.as_deref())
+        );
+        [what, how]
+    }
+
+    /// Such as `ada is added to group On-call until 2027-01-31; reason: Incident 4711`.
+    pub fn terms(self, terms: &EntryTerms, plan: &Plan) -> String {
+        let (verb, before_the_time) = match terms.status {
+            EntryStatus::Added => ("is added to", " until"),
+            EntryStatus::Expired => ("is removed from", ", as the entry lasted until"),
+            EntryStatus::Excluded => ("is excluded from", ""),
+        };
+        format!(
+            "{} {verb} {}{}{}",
+            self.0(plan.labels.user(&terms.user)),
+            self.item(&terms.record, plan),
+            terms.until.map(|until| format!("{before_the_time} {until}")).unwrap_or_default(),
+            self.reason(terms.reason.as_deref())
+        )
+    }
+
+    fn reason(self, reason: Option<&str>) -> String {
+        reason.map(|reason| format!("; reason: {}", self.0(reason))).unwrap_or_default()
+    }
+
+    /// Such as `role billing/Payer`.
+    fn item(self, item: &Item, plan: &Plan) -> String {
+        let name = plan.labels.record(item.application.as_ref(), &item.name);
+        format!("{} {}", item.kind, self.0(&name))
     }
 
     /// The records whose people are managed elsewhere, as one sentence.
@@ -121,7 +176,8 @@ impl Wording {
 /// A long row of gains is divided rather than shortened, so that every gain is named.
 pub fn access_rows(plan: &Plan) -> Vec<Row> {
     let rows = plan.access.rows();
-    let shown = rows.iter().filter(|row| plan.summary.changes_rights || row.kind == Kind::Group);
+    let changes_rights = plan.access.changes_rights();
+    let shown = rows.iter().filter(|row| changes_rights || row.kind == Kind::Group);
     let most = |row: &Row| if row.direction == Direction::Gain { ENTRIES } else { usize::MAX };
     shown.flat_map(|row| row.divided(most(row))).collect()
 }
@@ -193,14 +249,23 @@ pub fn counts(plan: &Plan) -> String {
     )
 }
 
-/// The verdict in a few words, after its gravest reason.
-pub fn headline(plan: &Plan) -> &'static str {
+/// The verdict in a few words: its gravest reason, and how many warnings there are.
+pub fn verdict(plan: &Plan) -> String {
+    match plan.warnings_that_count() {
+        warnings if warnings == 0 || plan.is_refused() => headline(plan).to_owned(),
+        warnings => format!("{}; {}", headline(plan), count(warnings, "warning")),
+    }
+}
+
+fn headline(plan: &Plan) -> &'static str {
     let mut named = plan.verdict().reasons.into_iter().filter_map(|reason| match reason {
         Reason::Refused => Some("Refused"),
         Reason::RightsChange => Some("Access changes"),
+        Reason::LastsLonger => Some("Access lasts longer"),
         Reason::NotRevoked => Some("Access cannot be revoked"),
         Reason::UnknownAccess => Some("Access may change"),
         Reason::Gaps => Some("Access is lost for a moment"),
+        Reason::EndsSooner => Some("Access ends sooner"),
         Reason::GroupClaimsChange => Some("Group claims change"),
         Reason::Warnings => None,
     });
@@ -220,10 +285,18 @@ pub fn people_affected(plan: &Plan) -> String {
         sentences.push(users_affected(plan));
     } else if has(Reason::UnknownAccess) {
         sentences.push("Access may change in ways that the files do not show.".to_owned());
+    } else if !plan.expiry_changes.is_empty() {
+        sentences.extend(has(Reason::GroupClaimsChange).then(|| "Group claims change.".to_owned()));
     } else if has(Reason::GroupClaimsChange) {
         sentences.push("Nobody's roles or permissions change. Group claims do.".to_owned());
     } else if plan.has_changes() {
         sentences.push("Nobody's roles or permissions change.".to_owned());
+    }
+    for (shift, verb) in [(Shift::Extended, "lasts longer"), (Shift::Shortened, "ends sooner")] {
+        let changes = plan.expiry_changes.iter().filter(|change| change.shift == shift);
+        let users = changes.map(|change| &change.user).collect::<BTreeSet<_>>().len();
+        sentences
+            .extend((users > 0).then(|| format!("Access {verb} for {}.", count(users, "user"))));
     }
     if has(Reason::NotRevoked) {
         sentences.push("Somebody keeps access that the files revoke.".to_owned());

@@ -29,6 +29,7 @@ pub fn cautions(live: &State, goal: &State, labels: &Labels) -> Vec<(Caution, St
     cautions.extend(
         unseen_holders(live, goal, labels).map(|message| (Caution::UnseenHolders, message)),
     );
+    cautions.extend(new_scopes(live, goal, labels).map(|it| (Caution::UnseenHolders, it)));
     cautions.extend(grants_of_auth0s_apis(goal, labels).map(|it| (Caution::Unmanaged, it)));
     cautions
 }
@@ -52,6 +53,18 @@ fn unseen_holders(live: &State, goal: &State, labels: &Labels) -> Option<String>
             "the change to {} also reaches anyone who holds it within an organization or without \
              a role, whom a plan cannot see",
             shortened(titles.into_iter(), NAMED)
+        )
+    })
+}
+
+/// Files do not say whether an API has RBAC on. If it is off, a scope needs no role.
+fn new_scopes(live: &State, goal: &State, labels: &Labels) -> Option<String> {
+    let scopes = goal.records.values().filter(|it| it.kind == Kind::Permission);
+    let new = scopes.filter(|it| live.core.is_from_files && !live.records.contains_key(&it.key()));
+    let names = shortened(new.map(|scope| scope.label(labels)), NAMED);
+    (!names.is_empty()).then(|| {
+        format!(
+            "anyone gets {names} by asking if RBAC is off for the API, which only `plan` can see"
         )
     })
 }

@@ -38,7 +38,7 @@ pub fn build<'a>(
     if users.is_exact {
         return (Some(listed), membership);
     }
-    (None, Membership { include: listed, exclude: excluded, ..membership })
+    (None, Membership { is_partial: true, include: listed, exclude: excluded, ..membership })
 }
 
 /// Each user with the first entry that names them, sorted.

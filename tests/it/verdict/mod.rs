@@ -2,7 +2,11 @@
 
 mod base;
 mod comment;
+mod core;
+mod environments;
 mod hidden_tenant;
+mod lists;
+mod over_time;
 mod patterns;
 mod revisions;
 mod unknown;
@@ -23,6 +27,11 @@ fn reasons(plan: &Value) -> Vec<&str> {
     let reasons = plan["verdict"]["reasons"].as_array().unwrap();
     assert_eq!(plan["verdict"]["green"], reasons.is_empty());
     reasons.iter().map(|reason| reason.as_str().unwrap()).collect()
+}
+
+fn warning_codes(plan: &Value) -> Vec<&str> {
+    let warnings = plan["warnings"].as_array().unwrap();
+    warnings.iter().map(|warning| warning["code"].as_str().unwrap()).collect()
 }
 
 /// What a reviewer sees of a comment without a click.

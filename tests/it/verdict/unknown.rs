@@ -54,6 +54,16 @@ fn touching_what_the_base_did_not_manage_is_never_green() {
             json!({"holder_of": "Reader", "application": "abc"}),
         ),
         (
+            files("", "applications: {a: {permissions: []}}"),
+            files("", "applications: {a: {permissions: [Read, Write]}}"),
+            undeclared.clone(),
+        ),
+        (
+            files("", "applications: {a: {permissions: [new]}}"),
+            files("", "applications: {a: {permissions: {new: {previously: [old]}}}}"),
+            undeclared.clone(),
+        ),
+        (
             files("", "applications: {a: {permissions: [old]}}"),
             files("", "applications: {a: {permissions: {new: {previously: [old]}}}}"),
             undeclared,
