@@ -42,6 +42,10 @@ pub struct Args {
     /// Sign in with private keys, in place of client secrets
     #[arg(long, requires = "ci", help_heading = "Pipeline")]
     private_key: bool,
+
+    /// Add a scheduled job that removes expired memberships, with no approval
+    #[arg(long, requires = "ci", help_heading = "Pipeline")]
+    expiry: bool,
 }
 
 pub fn run(args: Args) -> Outcome {
@@ -94,6 +98,7 @@ impl Args {
                 && fs::read(".gitlab-ci.yml").is_ok_and(is_another),
             manual_apply: self.manual_apply,
             private_key: self.private_key,
+            expiry: self.expiry,
         })
     }
 

@@ -35,6 +35,8 @@ pub struct Options {
     pub manual_apply: bool,
     /// The machine clients sign in with a private key, in place of a secret.
     pub private_key: bool,
+    /// A scheduled job removes expired memberships, with a client of its own.
+    pub expiry: bool,
 }
 
 /// A tenant that the pipeline serves, with jobs and variables of its own.
@@ -65,6 +67,7 @@ impl Options {
             is_included => self.is_included,
             manual_apply => self.manual_apply,
             private_key => self.private_key,
+            expiry => self.expiry,
             credential => if self.private_key { "KEY" } else { "SECRET" },
             rust_version => env!("CARGO_PKG_RUST_VERSION"),
         };
@@ -84,6 +87,7 @@ impl Tenant {
             is_core => self.backend == BackendKind::Core,
             read_scopes => comment_lines(scopes.read),
             write_scopes => comment_lines(scopes.write),
+            expiry_scopes => comment_lines(scopes.expiry),
         }
     }
 }
@@ -93,6 +97,8 @@ struct Scopes {
     read: &'static str,
     /// What an apply needs besides.
     write: &'static str,
+    /// What removing a membership needs besides `read`.
+    expiry: &'static str,
 }
 
 impl Scopes {
@@ -102,6 +108,7 @@ impl Scopes {
                 read: "read:permissions read:roles read:groups",
                 write: "create:permissions update:permissions delete:permissions create:roles \
                         update:roles delete:roles create:groups update:groups delete:groups",
+                expiry: "update:roles update:groups",
             },
             BackendKind::Core => Self {
                 read: "read:resource_servers read:roles read:users read:role_members \
@@ -109,6 +116,7 @@ impl Scopes {
                 write: "create:resource_servers update:resource_servers create:roles update:roles \
                         delete:roles update:users create:role_members delete:role_members \
                         create:group_roles delete:group_roles",
+                expiry: "update:users delete:role_members",
             },
         }
     }

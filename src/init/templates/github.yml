@@ -1,4 +1,4 @@
-[# The variables of a step that talks to the tenant as the READ or the WRITE client. #]
+[# The variables of a step that talks to the tenant as the READ, WRITE or EXPIRY client. #]
 [% macro connection(tenant, client) %]
 [% if not tenant.is_core %]
           AUTHZ_API_URL: ${{ vars.AUTHZ_API_URL[= tenant.variable_suffix =] }}
@@ -25,6 +25,17 @@
       ROLECALL_ENV: "[= tenant.environment =]"
 [% endif %]
     runs-on: ubuntu-latest
+[%- endmacro %]
+[% macro keep_receipt(tenant) %]
+      - name: Keep the receipt for `rolecall rollback`
+        if: always()
+        uses: actions/upload-artifact@v7
+        with:
+          name: rolecall-receipt[= tenant.job_suffix =]-${{ github.run_attempt }}
+          path: .rolecall/receipts/*.jsonl
+          include-hidden-files: true
+          if-no-files-found: ignore # an apply that wrote nothing has none
+          retention-days: 30 # it holds user ids
 [%- endmacro %]
 [% if manual_apply %]
 # Reviews pull requests, applies the default branch on a manual run, and looks for drift.
@@ -56,6 +67,12 @@
 # - Add ROLECALL_WRITE_CLIENT_ID[= suffix =] and ROLECALL_WRITE_CLIENT_[= credential =][= suffix =] to that environment,
 #   for a second client that also has:
 [= tenant.write_scopes =]
+[% if expiry %]
+# - Create the environment rolecall-expire[= tenant.job_suffix =], with no reviewers and for the default branch only.
+#   Add ROLECALL_EXPIRY_CLIENT_ID[= suffix =] and ROLECALL_EXPIRY_CLIENT_[= credential =][= suffix =] to it,
+#   for a third client that has the scopes of the first, and:
+[= tenant.expiry_scopes =]
+[% endif %]
 [% endfor %]
 name: rolecall
 
@@ -68,6 +85,9 @@ on:
     branches: [main, master] # the default branch
   schedule:
     - cron: "23 5 * * *"
+[% if expiry %]
+    - cron: "41 * * * *" # only to remove what has expired; the drift job names it too
+[% endif %]
   workflow_dispatch:
     inputs:
 [% if manual_apply %]
@@ -94,7 +114,7 @@ permissions: {}
 
 # One plan and apply at a time. A newer run cancels only the review of a pull request.
 concurrency:
-  group: ${{ github.workflow }}-${{ github.event.schedule || github.ref }}
+  group: ${{ github.workflow }}-${{ github.event_name == 'schedule' && 'schedule' || github.ref }}
   cancel-in-progress: ${{ github.event_name == 'pull_request' }}
 
 defaults:
@@ -278,18 +298,31 @@ jobs:
         env:
 [= connection(tenant, "WRITE") =]
         run: exec rolecall apply "$RUNNER_TEMP/plan.json" --if-current[= with_key =]
-      - name: Keep the receipt for `rolecall rollback`
-        if: always()
-        uses: actions/upload-artifact@v7
-        with:
-          name: rolecall-receipt[= tenant.job_suffix =]-${{ github.run_attempt }}
-          path: .rolecall/receipts/*.jsonl
-          include-hidden-files: true
-          if-no-files-found: ignore # a refused apply has none
-          retention-days: 30 # it holds user ids
+[= keep_receipt(tenant) =]
 
-[= job("drift", tenant) =]
+[% if expiry %]
+[= job("expire", tenant) =]
     if: github.event_name == 'schedule'
+    environment: rolecall-expire[= tenant.job_suffix =]
+    permissions:
+      contents: read
+    steps:
+      - *checkout
+      - *install
+      - name: Remove what has expired
+        env:
+[= connection(tenant, "EXPIRY") =]
+        run: exec rolecall apply ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --only-expired --yes[= with_key =]
+[= keep_receipt(tenant) =]
+
+[% endif %]
+[= job("drift", tenant) =]
+[% if expiry %]
+    needs: expire[= tenant.job_suffix =]
+    if: github.event_name == 'schedule' && github.event.schedule != '41 * * * *'
+[% else %]
+    if: github.event_name == 'schedule'
+[% endif %]
     permissions:
       contents: read
     steps:

@@ -1,10 +1,10 @@
-[# Points rolecall at the tenant as the READ or the WRITE client. These are shell lines, because a
+[# Points rolecall at the tenant as the READ, WRITE or EXPIRY client. These are shell lines, because a
    project's own variable of the same name would win over one in `variables`. #]
 [% macro connection(tenant, client) %]
 [% set suffix = tenant.variable_suffix %]
   before_script:
-[% if client != "WRITE" %]
-    - *stop-if-the-writer-is-exposed
+[% if client == "READ" %]
+    - *stop-if-a-writer-is-exposed
 [% endif %]
     - *install
 [% if suffix and tenant.is_core %]
@@ -30,6 +30,9 @@ rolecall:[= name =][= tenant.job_suffix =]:
 # To set it up:
 # - Fill in ROLECALL_ARCHIVE and ROLECALL_SHA256 below.
 # - Protect the default branch, and add a pipeline schedule for it, to look for drift.
+[% if expiry %]
+#   It also removes what has expired, so run it as often as that needs, such as every hour.
+[% endif %]
 # - For comments, add the CI/CD variable ROLECALL_COMMENT_TOKEN, masked, not protected, and scoped to
 #   the environment rolecall-read: an access token with the role Reporter and the scope api.
 [% for tenant in tenants %]
@@ -47,6 +50,11 @@ rolecall:[= name =][= tenant.job_suffix =]:
 # - ROLECALL_WRITE_CLIENT_ID[= suffix =], and ROLECALL_WRITE_CLIENT_[= credential =][= suffix =] ([= kind =]), protected,
 #   and scoped to rolecall-apply[= tenant.job_suffix =]. Protect that environment. This second client also has:
 [= tenant.write_scopes =]
+[% if expiry %]
+# - ROLECALL_EXPIRY_CLIENT_ID[= suffix =], and ROLECALL_EXPIRY_CLIENT_[= credential =][= suffix =] ([= kind =]), protected,
+#   and scoped to rolecall-expire[= tenant.job_suffix =]. This third client has the scopes of the first, and:
+[= tenant.expiry_scopes =]
+[% endif %]
 [% endfor %]
 spec:
   inputs:
@@ -89,9 +97,9 @@ workflow:
 
 .rolecall:steps:
   script:
-    - &stop-if-the-writer-is-exposed |
-      for name in "${!ROLECALL_WRITE_CLIENT_[= credential =]@}"; do
-        echo "error: jobs that need no approval can read $name; scope it as the top of the pipeline says"
+    - &stop-if-a-writer-is-exposed |
+      for name in "${!ROLECALL_WRITE_CLIENT_[= credential =]@}"[% if expiry %] "${!ROLECALL_EXPIRY_CLIENT_[= credential =]@}"[% endif %]; do
+        echo "error: jobs that should only read the tenant can read $name; scope it as the top of the pipeline says"
         exit 1
       done
     - &install |
@@ -212,13 +220,22 @@ workflow:
       git fetch --quiet origin "refs/heads/$CI_DEFAULT_BRANCH"
       git checkout --quiet --force --detach FETCH_HEAD
       rolecall apply "$tool/plan.json" --if-current
-  artifacts:
+  artifacts:[= " &receipt" if expiry else "" =]
     name: rolecall-receipt
     paths: [.rolecall/receipts/*.jsonl]
     when: always
     access: developer # it holds user ids
     expire_in: 30 days
 
+[% if expiry %]
+.rolecall:expire:
+  extends: .rolecall:job
+  rules: [*schedule]
+  script:
+    - rolecall apply ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --only-expired --yes
+  artifacts: *receipt
+
+[% endif %]
 .rolecall:drift:
   extends: .rolecall:read-only
   rules: [*schedule]
@@ -255,7 +272,19 @@ workflow:
   resource_group: rolecall[= tenant.job_suffix =]
 [= connection(tenant, "WRITE") =]
 
+[% if expiry %]
+[= job("expire", tenant) =]
+  environment:
+    name: rolecall-expire[= tenant.job_suffix =]
+    action: access
+  resource_group: rolecall[= tenant.job_suffix =]
+[= connection(tenant, "EXPIRY") =]
+
+[% endif %]
 [= job("drift", tenant) =]
+[% if expiry %]
+  needs: [{job: "rolecall:expire[= tenant.job_suffix =]", artifacts: false}]
+[% endif %]
   resource_group: rolecall[= tenant.job_suffix =]
 [= connection(tenant, "READ") =]
 [% endfor %]

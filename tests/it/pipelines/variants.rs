@@ -146,6 +146,33 @@ fn private_keys_take_the_place_of_secrets_in_every_job() {
 
 #[test]
 #[ignore = "run by .ci/pipelines"]
+fn the_schedule_removes_what_has_expired_with_its_own_client_and_applies_nothing_else() {
+    for (service, backend) in [(Github, "extension"), (Gitlab, "extension"), (Github, "core")] {
+        let files = |until: &str, newcomer: &str| {
+            let entry = |user: &str| format!("{{user: {user}, until: {until}}}");
+            format!(
+                "version: 1\nsettings: {{backend: {backend}}}\n\
+                 applications: {{a: {{api: a, permissions: [p], roles: {{A: {{permissions: [p], users: [{}]}}}}}}}}\n\
+                 groups: {{G: {{roles: [a/A], members: [{}{newcomer}]}}}}\n",
+                entry("x|direct"),
+                entry("x|member"),
+            )
+        };
+        let repository = Repository::new(service, &files("2999-01-01", ""), &["--expiry"]);
+        repository.change_tenant(&files("2999-01-01", ""));
+        repository.start(Event::Schedule).ran(&[("expire", 0), ("drift", 0)]);
+
+        repository.commit("rolecall.yaml", &files("2001-01-01", ", x|unapproved"));
+        let pipeline = repository.start(Event::Schedule).ran(&[("expire", 0), ("drift", 2)]);
+        assert!(pipeline.receipt().is_some() && !pipeline.awaits_approval);
+        repository.project.write("rolecall.yaml", files("2001-01-01", ""));
+        assert_applied(&repository);
+        assert_eq!(repository.services.log().clients, ["expirer", "reader", "expirer", "reader"]);
+    }
+}
+
+#[test]
+#[ignore = "run by .ci/pipelines"]
 fn the_pipelines_of_the_first_release_still_review_apply_and_find_drift() {
     const BUILT: (&str, i32) = ("build", 0);
     for repository in both() {
@@ -175,9 +202,9 @@ fn scripts_hold_no_expression_and_pass_shellcheck() {
     let mut scripts = Vec::new();
     for (service, flags) in [
         (Github, &[][..]),
-        (Github, &["--private-key", "--manual-apply"]),
+        (Github, &["--private-key", "--manual-apply", "--expiry"]),
         (Gitlab, &[]),
-        (Gitlab, &["--private-key", "--env", "staging"]),
+        (Gitlab, &["--private-key", "--env", "staging", "--expiry"]),
     ] {
         scripts.extend(Repository::new(service, &(files(START) + ENVIRONMENTS), flags).scripts());
     }

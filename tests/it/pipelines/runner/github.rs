@@ -87,6 +87,7 @@ fn event_context(repository: &Repository, pipeline: &Pipeline, workflow: &Value)
     let author = if event == Event::Dependabot { "dependabot[bot]" } else { "ada" };
     let mut context = variables([
         ("github.event_name", name),
+        ("github.event.schedule", workflow["on"]["schedule"][0]["cron"].as_str().unwrap()),
         ("github.ref", &reference),
         ("github.sha", &commit),
         ("github.repository", "acme/access"),

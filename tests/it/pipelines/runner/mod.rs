@@ -114,6 +114,7 @@ impl Repository {
         for (kind, client, place) in [
             ("READ", "reader", "rolecall-read".to_owned()),
             ("WRITE", "writer", format!("rolecall-apply{job}")),
+            ("EXPIRY", "expirer", format!("rolecall-expire{job}")),
         ] {
             let secret = format!("{client}-secret");
             self.add_secret(&format!("ROLECALL_{kind}_CLIENT_ID{suffix}"), client, &place);

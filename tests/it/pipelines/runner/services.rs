@@ -135,6 +135,7 @@ async fn gate(
         }
         body["scope"] = match client.as_str() {
             "writer" => format!("{} {}", scopes[0], scopes[1]).into(),
+            "expirer" => format!("{} {}", scopes[0], scopes[2]).into(),
             _ => scopes[0].clone().into(),
         };
         log.lock().unwrap().clients.push(client);
