@@ -17,7 +17,9 @@ Examples:
   rolecall apply --env production --yes
   rolecall apply plan.json          Apply a saved plan, if it still holds
   rolecall apply plan.json --if-current
-                                    The same, unless the files have changed")]
+                                    The same, unless the files have changed
+  rolecall apply --only-expired --yes
+                                    For a scheduled job")]
 pub struct Args {
     /// A plan saved with `rolecall plan --out`; it needs no confirmation
     plan: Option<PathBuf>,
@@ -27,6 +29,12 @@ pub struct Args {
     /// Without this flag, that is a warning. Pass -f if the files have moved.
     #[arg(long, requires = "plan")]
     if_current: bool,
+
+    /// Remove the members and users whose `until` has passed, and change nothing else
+    ///
+    /// Neither a check nor `max_removals` stops this. A check that it breaks is a warning.
+    #[arg(long, conflicts_with_all = ["plan", "if_current"])]
+    only_expired: bool,
 
     #[command(flatten)]
     files: FileArgs,
@@ -40,12 +48,17 @@ pub async fn run(args: Args) -> Outcome {
         Some(path) => {
             let saved = read_plan(path, &args.files)?;
             compare_with_files(&saved, &args)?;
-            let origin = saved.origin.clone();
-            reconcile::run(Task::ApplySaved(&saved), &saved.desired, origin, &args.write).await
+            let (desired, origin) = (saved.desired.clone(), saved.origin.clone());
+            reconcile::run(Task::ApplySaved(&saved), desired, origin, &args.write).await
+        }
+        None if args.only_expired => {
+            let desired = args.files.load()?.desired;
+            output::note("this removes only what has expired; `rolecall plan` shows other changes");
+            reconcile::run(Task::RemoveExpired, desired, args.files.origin(), &args.write).await
         }
         None => {
             let desired = args.files.load()?.desired;
-            reconcile::run(Task::ApplyFiles, &desired, args.files.origin(), &args.write).await
+            reconcile::run(Task::ApplyFiles, desired, args.files.origin(), &args.write).await
         }
     }
 }

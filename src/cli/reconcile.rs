@@ -37,10 +37,10 @@ pub struct WriteArgs {
 }
 
 /// Carries out the task. `rules` and `origin` are as in [`Job`].
-pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteArgs) -> Outcome {
-    let job = Job { task, rules, origin, allow: args.allow.allow() };
-    let target = args.target.connect(rules).await?;
-    target.check_tenant(rules.tenant.as_deref())?;
+pub async fn run(task: Task<'_>, rules: Desired, origin: Origin, args: &WriteArgs) -> Outcome {
+    let mut job = Job { task, rules, origin, allow: args.allow.allow() };
+    let target = args.target.connect(&job.rules).await?;
+    target.check_tenant(job.rules.tenant.as_deref())?;
     job.check_target(&target.name)?;
 
     let mut planned = job.plan(&target.connection).await?;
@@ -49,7 +49,7 @@ pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteAr
             Approval::of_saved(saved).check(&planned.plan)?;
             false
         }
-        Task::ApplyFiles | Task::RollBack(_) => !args.yes,
+        Task::ApplyFiles | Task::RemoveExpired | Task::RollBack(_) => !args.yes,
     };
     show(&planned.plan, must_ask)?;
     if planned.plan.steps.is_empty() {
@@ -59,8 +59,8 @@ pub async fn run(task: Task<'_>, rules: &Desired, origin: Origin, args: &WriteAr
     reconcile::check_scopes(&planned.plan, &target.connection).await?;
     if must_ask {
         confirm(&planned.plan, &target)?;
-        // Others may have written while the question was open.
-        let approval = Approval::of_shown(&planned.plan);
+        // Others may have written while the question was open, and entries may have expired.
+        let approval = Approval::of_shown(&planned.plan, &job.rules);
         planned = job.plan(&target.connection).await?;
         approval.check(&planned.plan)?;
         if planned.plan.is_refused() {

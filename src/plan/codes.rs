@@ -61,6 +61,7 @@ codes! {
     /// What a warning is about. Every warning but `Storage` keeps the verdict from being green.
     Warning {
         BaseInvalid = "base-invalid",
+        CheckBroken = "check-broken",
         CheckLoosened = "check-loosened",
         CheckSkipped = "check-skipped",
         DoubtfulUser = "doubtful-user",
@@ -68,6 +69,7 @@ codes! {
         EditedSince = "edited-since",
         EmptyStart = "empty-start",
         ExcludeDropped = "exclude-dropped",
+        ExpiredElsewhere = "expired-elsewhere",
         HeldBack = "held-back",
         IncludeDropped = "include-dropped",
         InvisibleCharacter = "invisible-character",

@@ -55,7 +55,7 @@ impl Job<'_> {
     /// Refuses a saved plan or a receipt that was made for another target than the one named.
     pub fn check_target(&self, name: &str) -> Result<(), Refused> {
         let (file, made_for) = match self.task {
-            Task::ApplyFiles => return Ok(()),
+            Task::ApplyFiles | Task::RemoveExpired => return Ok(()),
             Task::ApplySaved(saved) => ("plan", &saved.target),
             Task::RollBack(receipt) => ("receipt", &receipt.target),
         };

@@ -1,15 +1,19 @@
 //! What an apply or a rollback is to do, and its plan against the live tenant.
 
+use jiff::Timestamp;
+
 use super::{Error, Receipt};
 use crate::backend::Connection;
 use crate::model::{Desired, State};
-use crate::plan::{Allow, Goal, Origin, Plan, PlanError, Restoration, SavedPlan, undo};
+use crate::plan::{
+    Allow, Ends, Entries, Goal, Origin, Plan, PlanError, Restoration, SavedPlan, has_ends, undo,
+};
 
 /// One run of `apply` or `rollback`.
 pub struct Job<'a> {
     pub task: Task<'a>,
-    /// The desired state. A rollback takes only the settings, checks and names from it.
-    pub rules: &'a Desired,
+    /// The desired state. A rollback obeys it, but does not aim for it.
+    pub rules: Desired,
     /// Where `rules` came from.
     pub origin: Origin,
     /// The guards that the command line overrides.
@@ -20,6 +24,8 @@ pub struct Job<'a> {
 pub enum Task<'a> {
     ApplyFiles,
     ApplySaved(&'a SavedPlan),
+    /// `apply --only-expired`
+    RemoveExpired,
     RollBack(&'a Receipt),
 }
 
@@ -27,34 +33,41 @@ pub enum Task<'a> {
 pub struct Planned {
     pub live: State,
     pub plan: Plan,
+    /// For the receipt.
+    pub(super) ends: Ends,
     /// For a rollback, what the tenant must hold afterwards.
     pub(super) restoration: Option<Restoration>,
 }
 
 impl Job<'_> {
-    /// Reads the tenant and plans the task. Writes nothing.
-    pub async fn plan(&self, connection: &Connection) -> Result<Planned, Error> {
-        if let Task::RollBack(_) = self.task {
-            return self.plan_on(connection.read().await?);
+    /// Reads the clock and the tenant, and plans the task. Writes nothing.
+    ///
+    /// The verification uses the same time, so an entry that expires while the calls are made is
+    /// left for the next run.
+    pub async fn plan(&mut self, connection: &Connection) -> Result<Planned, Error> {
+        self.rules.at = Some(Timestamp::now());
+        if let Task::RollBack(receipt) = self.task {
+            let live = connection.read().await?;
+            let (goal, mut restoration) = undo(&live, &receipt.history, &self.rules)?;
+            let plan = Plan::new(&live, goal, &self.rules, self.allow)?;
+            let ends = std::mem::take(&mut restoration.ends);
+            return Ok(Planned { live, plan, ends, restoration: Some(restoration) });
         }
-        let plan = |live: &State| {
-            Plan::new(live, Goal::of_files(live, self.rules)?, self.rules, self.overrides())
+        let (live, plan) =
+            read_and_plan(connection, &self.rules, |live| self.plan_apply(live)).await?;
+        let ends = match has_ends(&self.rules) {
+            true => Entries::of(&live, &self.rules)?.ends(),
+            false => Ends::default(),
         };
-        let (live, plan) = read_and_plan(connection, self.rules, plan).await?;
-        Ok(Planned { live, plan, restoration: None })
+        Ok(Planned { live, plan, ends, restoration: None })
     }
 
-    /// Plans the task on a tenant that has been read.
-    pub(super) fn plan_on(&self, live: State) -> Result<Planned, Error> {
-        let (goal, restoration) = match self.task {
-            Task::ApplyFiles | Task::ApplySaved(_) => (Goal::of_files(&live, self.rules)?, None),
-            Task::RollBack(receipt) => {
-                let (goal, restoration) = undo(&live, &receipt.history, self.rules)?;
-                (goal, Some(restoration))
-            }
-        };
-        let plan = Plan::new(&live, goal, self.rules, self.overrides())?;
-        Ok(Planned { live, plan, restoration })
+    /// Plans any task but a rollback, on a tenant that has been read.
+    pub(super) fn plan_apply(&self, live: &State) -> Result<Plan, PlanError> {
+        if let Task::RemoveExpired = self.task {
+            return Plan::only_expired(live, &self.rules);
+        }
+        Plan::new(live, Goal::of_files(live, &self.rules)?, &self.rules, self.overrides())
     }
 
     /// A saved plan keeps the `--allow-*` flags that it was reviewed with.

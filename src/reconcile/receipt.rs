@@ -7,13 +7,14 @@ use std::fs::File;
 use std::io::{self, Write as _};
 use std::path::{Path, PathBuf};
 
+use jiff::Timestamp;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::{Job, Planned};
 use crate::backend;
-use crate::model::{Desired, Key, Link, Record, RecordId, State};
-use crate::plan::{Call, History, Origin, Step, Write};
+use crate::model::{Desired, Key, Link, Record, RecordId, State, Until};
+use crate::plan::{Call, Ends, History, Origin, Step, Write};
 use crate::storage::{WORK_FOLDER, create_folder, create_whole};
 use crate::stored::{self, StoredError};
 
@@ -34,6 +35,16 @@ struct Header {
     rules: Desired,
     records: Vec<Record>,
     calls: Vec<Call>,
+    /// For the users that the calls add or remove, so that no rollback brings one back too late.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    ends: Vec<LinkEnd>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct LinkEnd {
+    link: Link,
+    until: Until,
 }
 
 /// A step that was started and neither done nor refused may have happened.
@@ -68,16 +79,17 @@ impl Journal {
     /// Saves the plan as a new receipt, before its first call.
     pub fn begin(job: &Job<'_>, planned: &Planned, target: &str) -> io::Result<Self> {
         let steps = &planned.plan.steps;
-        let now = jiff::Timestamp::now();
+        let now = Timestamp::now();
         let header = Header {
             format: FORMAT.to_owned(),
             format_version: VERSION,
             started: now.to_string(),
             target: target.to_owned(),
             origin: job.origin.clone(),
-            rules: backend::of(job.rules.backend).in_own_terms(job.rules).without_records(),
+            rules: backend::of(job.rules.backend).in_own_terms(&job.rules).without_records(),
             records: records_named(steps, &planned.live),
             calls: steps.iter().map(|step| step.call.clone()).collect(),
+            ends: ends_named(steps, &planned.ends),
         };
         let folder = receipts_folder();
         create_folder(&folder)?;
@@ -113,8 +125,15 @@ fn records_named(steps: &[Step], live: &State) -> Vec<Record> {
     live.records.values().filter(|record| names.contains(&record.unique_name())).cloned().collect()
 }
 
+fn ends_named(steps: &[Step], ends: &Ends) -> Vec<LinkEnd> {
+    let changes = steps.iter().map(|step| step.call.link_changes());
+    let links = changes.flat_map(|(added, removed)| added.into_iter().chain(removed));
+    links.filter_map(|link| Some(LinkEnd { until: *ends.get(&link)?, link })).collect()
+}
+
 /// A receipt that was read.
 pub struct Receipt {
+    started: Option<Timestamp>,
     pub target: String,
     pub origin: Origin,
     pub rules: Desired,
@@ -152,7 +171,19 @@ impl Receipt {
             is_done.map(|is_done| Write::of(&call.with_ids(id_of), is_done))
         };
         let writes = header.calls.iter().zip(sent).filter_map(write).collect();
-        let history = History { records: header.records, writes };
-        Ok(Self { target: header.target, origin: header.origin, rules: header.rules, history })
+        let ends = header.ends.iter().map(|end| (end.link.with_ids(id_of), end.until)).collect();
+        let Header { started, target, origin, rules, records, .. } = header;
+        let history = History { records, writes, ends };
+        Ok(Self { started: started.parse().ok(), target, origin, rules, history })
+    }
+
+    /// Adds what `others`, newest first, know of when access ends. Only those of earlier applies
+    /// to the same tenant count, and no more are read than are needed.
+    pub fn learn_ends(&mut self, others: impl Iterator<Item = Self>) {
+        let earlier = others.filter(|other| {
+            (&other.target, other.rules.backend) == (&self.target, self.rules.backend)
+                && other.started < self.started
+        });
+        self.history.learn_ends(earlier.map(|other| other.history));
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::Refused;
 use crate::access::ApprovedGains;
 use crate::model::Desired;
-use crate::plan::{Plan, SavedPlan, SavedStep, step_differences};
+use crate::plan::{Plan, SavedPlan, SavedStep, has_ends, step_differences};
 
 const PLAN_AGAIN: &str = "plan again, and review the new plan";
 
@@ -14,6 +14,8 @@ pub struct Approval<'a> {
     steps: Cow<'a, [SavedStep]>,
     /// Absent for a plan that was saved without them.
     gains: Option<Cow<'a, ApprovedGains>>,
+    /// Whether time alone can change the steps.
+    has_ends: bool,
     /// How a refusal starts.
     complaint: &'static str,
 }
@@ -24,15 +26,17 @@ impl<'a> Approval<'a> {
         Self {
             steps: Cow::Borrowed(&saved.steps),
             gains: saved.gains.as_ref().map(Cow::Borrowed),
+            has_ends: has_ends(&saved.desired),
             complaint: "the saved plan is stale",
         }
     }
 
     /// For a plan that was confirmed on a terminal.
-    pub fn of_shown(plan: &Plan) -> Self {
+    pub fn of_shown(plan: &Plan, rules: &Desired) -> Self {
         Self {
             steps: plan.steps.iter().map(SavedStep::from).collect(),
             gains: Some(Cow::Owned(ApprovedGains::of(&plan.access))),
+            has_ends: has_ends(rules),
             complaint: "the plan went stale while it was shown",
         }
     }
@@ -56,7 +60,9 @@ impl<'a> Approval<'a> {
         if differences.is_empty() {
             return Ok(());
         }
-        let cause = if fresh.has_changes() {
+        let cause = if self.has_ends {
+            "an entry has expired, or the tenant has changed since"
+        } else if fresh.has_changes() {
             "the tenant has changed since"
         } else {
             "nothing is left to do"
@@ -81,9 +87,10 @@ pub fn check_current(saved: &SavedPlan, current: Option<&Desired>) -> Result<(),
     Err(Refused::new(message, "plan again from the files as they are now, and review that plan"))
 }
 
-/// The desired state without where its checks are declared, which any new comment changes.
+/// The desired state without its clock, and without where its checks are declared, which any new
+/// comment changes.
 fn meaning(desired: &Desired) -> Desired {
-    let mut desired = desired.clone();
+    let mut desired = Desired { at: None, ..desired.clone() };
     desired.checks.iter_mut().for_each(|check| check.place.clear());
     desired.checks.sort_by(|a, b| a.name.cmp(&b.name));
     desired

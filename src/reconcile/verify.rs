@@ -40,7 +40,7 @@ impl Job<'_> {
         loop {
             let mut now = applied.live.clone();
             connection.read_again(&mut now, &roles, &applications).await?;
-            let verification = self.judge(applied, now)?;
+            let verification = self.judge(applied, &now)?;
             match (&verification, pauses.next()) {
                 (Verification::Verified { .. }, _) | (_, None) => return Ok(verification),
                 (_, Some(pause)) => tokio::time::sleep(pause).await,
@@ -48,14 +48,14 @@ impl Job<'_> {
         }
     }
 
-    fn judge(&self, applied: &Planned, now: State) -> Result<Verification, Error> {
+    fn judge(&self, applied: &Planned, now: &State) -> Result<Verification, Error> {
         if applied.restoration.is_some() {
-            return Ok(applied.judge(&now));
+            return Ok(applied.judge(now));
         }
-        let Planned { live, plan, .. } = self.plan_on(now)?;
+        let plan = self.plan_apply(now)?;
         Ok(match plan.has_changes() {
             true => Verification::StillDiffers(Box::new(plan)),
-            false => applied.judge(&live),
+            false => applied.judge(now),
         })
     }
 }

@@ -26,6 +26,12 @@
 [% endif %]
     runs-on: ubuntu-latest
 [%- endmacro %]
+[% macro checkout_newest(reason) %]
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+          ref: ${{ github.ref }} # the branch as it is now, [= reason =]
+[%- endmacro %]
 [% macro keep_receipt(tenant) %]
       - name: Keep the receipt for `rolecall rollback`
         if: always()
@@ -283,10 +289,7 @@ jobs:
     permissions:
       contents: read
     steps:
-      - uses: actions/checkout@v7
-        with:
-          persist-credentials: false
-          ref: ${{ github.ref }} # the branch as it is now, for --if-current
+[= checkout_newest("for --if-current") =]
       - *install
       - uses: actions/download-artifact@v8
         with:
@@ -307,7 +310,7 @@ jobs:
     permissions:
       contents: read
     steps:
-      - *checkout
+[= checkout_newest("so that a re-run sees an extended `until`") =]
       - *install
       - name: Remove what has expired
         env:

@@ -232,7 +232,11 @@ workflow:
   extends: .rolecall:job
   rules: [*schedule]
   script:
-    - rolecall apply ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --only-expired --yes
+    # With the branch as it is now, a retry or a late start sees an `until` that was extended since.
+    - |
+      git fetch --quiet origin "refs/heads/$CI_DEFAULT_BRANCH"
+      git checkout --quiet --force --detach FETCH_HEAD
+      rolecall apply ${ROLECALL_ENV:+"--env=$ROLECALL_ENV"} --only-expired --yes
   artifacts: *receipt
 
 [% endif %]

@@ -1,7 +1,10 @@
 //! What an apply did, in terms of records and links, whichever back end it wrote to.
 
+use rustc_hash::FxHashSet;
+
 use crate::backend::Call;
-use crate::model::{Link, Record, RecordId};
+use crate::model::{End, Link, Record, RecordId};
+use crate::plan::Ends;
 
 /// What a receipt knows of one apply.
 #[derive(Debug, Default)]
@@ -10,6 +13,8 @@ pub struct History {
     pub records: Vec<Record>,
     /// The calls that were sent and not refused, in order, with the server's ids where known.
     pub writes: Vec<Write>,
+    /// When the links that they add or remove end.
+    pub ends: Ends,
 }
 
 /// What one call changes if it takes effect.
@@ -57,6 +62,24 @@ impl Write {
 }
 
 impl History {
+    /// Learns from `earlier` applies, newest first, when the users that this one removed were due
+    /// to go. Its own files no longer listed them, but those of the apply that added them did.
+    pub fn learn_ends(&mut self, mut earlier: impl Iterator<Item = Self>) {
+        let removed = self.writes.iter().flat_map(|write| &write.removed);
+        let mut unknown: FxHashSet<&Link> = removed
+            .filter(|link| matches!(link.to, End::User(_)) && !self.ends.contains_key(link))
+            .collect();
+        while !unknown.is_empty()
+            && let Some(apply) = earlier.next()
+        {
+            for link in apply.writes.iter().flat_map(|write| &write.added) {
+                if unknown.remove(link) {
+                    self.ends.extend(apply.ends.get(link).map(|&end| (link.clone(), end)));
+                }
+            }
+        }
+    }
+
     pub(super) fn creations(&self) -> impl Iterator<Item = &Creation> {
         self.writes.iter().flat_map(|write| &write.created)
     }

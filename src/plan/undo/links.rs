@@ -23,7 +23,7 @@ impl Rewind<'_> {
         // Both names of a permission that was renamed by copying are now one record.
         let mut merged = IndexMap::<Link, Presence>::new();
         for (link, presence) in self.presences(self.history) {
-            let now = link.with_ids(|key| self.ids.get(&key).cloned().unwrap_or(key.id));
+            let now = self.in_goal(link);
             if presence.before && !self.can_return(link, &now) {
                 continue;
             }

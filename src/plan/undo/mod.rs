@@ -1,8 +1,9 @@
 //! The goal of a rollback: the live state, with all that one apply touched as it was before.
 //!
 //! `history` is what the apply did, and `locate` finds its records in the tenant. `records` and then
-//! `links` put them back. `restoration` judges the tenant afterwards.
+//! `links` put them back, less what has `expired`. `restoration` judges the tenant afterwards.
 
+mod expired;
 mod history;
 mod links;
 mod locate;
@@ -19,13 +20,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use history::{History, Write};
 pub use restoration::Restoration;
 
+use super::entries::Entries;
 use super::ownership::ignored_records;
 use super::{Goal, Notice, PlanError, Warning};
+use crate::backend;
 use crate::model::{BackendKind, Desired, Key, Labels, Link, List, Record, RecordId, State};
 use locate::{Located, locate};
 
-/// The goal that undoes `history`, and what the tenant must hold afterwards. Of `rules`, only the
-/// settings and the names count.
+/// The goal that undoes `history`, and what the tenant must hold afterwards. The records of
+/// `rules` are no part of the goal: they say when entries end, and which groups the checks mean.
 pub fn undo(
     live: &State,
     history: &History,
@@ -34,17 +37,21 @@ pub fn undo(
     let labels = rules.labels();
     let mut rewind = Rewind::new(live, history, &labels);
     rewind.records();
-    let links = rewind.links();
-    let unread = rewind.unread();
+    let mut links = IndexSet::<Link>::from_iter(rewind.links());
+    let entries = Entries::of(&rewind.wanted, rules)?;
+    let ends = rewind.ends(&entries);
+    links.extend(rewind.withhold_expired(&ends, rules.time()));
+    let (links, unread) = (Vec::from_iter(links), rewind.unread());
     let Rewind { wanted, touched, exceptions, located, .. } = rewind;
 
     let mut state = wanted.clone();
     let mut warnings = located.warnings;
     warnings.extend(exceptions.iter().map(|it| Notice::new(Warning::EditedSince, it.clone())));
     warnings.extend(links::hold_back_links(live, &mut state, &links, &labels));
-    let goal = Goal { state, ignored: ignored_records(live, rules)?, warnings, ..Goal::default() };
+    let ignored = ignored_records(live, &backend::of(rules.backend).in_own_terms(rules))?;
+    let goal = Goal { state: entries.explain(&state), ignored, warnings, ..Goal::default() };
     let (records, exceptions) = (Vec::from_iter(touched), Vec::from_iter(exceptions));
-    Ok((goal, Restoration { wanted, records, links, unread, exceptions }))
+    Ok((goal, Restoration { wanted, records, links, unread, exceptions, ends }))
 }
 
 /// The work of winding the live state back.
@@ -98,6 +105,11 @@ impl<'a> Rewind<'a> {
             let title = record.title(self.labels);
             self.except(format!("{title} was deleted after the apply, and does not come back"));
         }
+    }
+
+    /// A link of the history, between the records of the goal.
+    fn in_goal(&self, link: &Link) -> Link {
+        link.with_ids(|key| self.ids.get(&key).cloned().unwrap_or(key.id))
     }
 
     fn is_unanswered_deletion(&self, key: &Key) -> bool {

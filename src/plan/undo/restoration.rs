@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::locate::exact_name;
 use crate::model::{BackendKind, Key, Labels, Link, List, Record, State};
+use crate::plan::Ends;
 
 /// The state from before an apply, in all that the apply touched, less the exceptions.
 ///
@@ -19,8 +20,11 @@ pub struct Restoration {
     pub(super) links: Vec<Link>,
     /// Why a part of what the apply touched could not be looked at.
     pub(super) unread: BTreeSet<String>,
-    /// What stays as it is on purpose: later changes, and repairs that no call can undo.
+    /// What stays as it is on purpose: later changes, expired access, and repairs that no call
+    /// can undo.
     pub exceptions: Vec<String>,
+    /// For the rollback's own receipt.
+    pub ends: Ends,
 }
 
 impl Restoration {

@@ -41,8 +41,9 @@ fn core(records: &[Record], links: &[Link]) -> State {
 }
 
 fn undone(live: &State, records: Vec<Record>, write: Write) -> (State, Restoration) {
-    let history = History { records, writes: vec![write] };
-    let (goal, restoration) = undo(live, &history, &Desired::default()).unwrap();
+    let history = History { records, writes: vec![write], ..History::default() };
+    let rules = Desired { backend: BackendKind::Core, ..Desired::default() };
+    let (goal, restoration) = undo(live, &history, &rules).unwrap();
     (goal.state, restoration)
 }
 

@@ -1,13 +1,16 @@
-//! Approvals that go stale, applies that stop halfway, and what a rollback makes of them.
+//! Approvals that go stale, access that expires, applies that stop halfway, and rollbacks.
 
 mod approval;
+mod expired;
 pub mod kills;
 #[cfg(target_os = "linux")]
 mod limits;
+mod only_expired;
 #[cfg(unix)]
 mod progress_bar;
 mod restoring;
 mod stopping;
+mod tenant;
 
 use std::process::Stdio;
 use std::time::{Duration, Instant};

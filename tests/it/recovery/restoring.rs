@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::tenant::{Tenant, files};
 use super::{LastCall, apply_elsewhere, kill_apply_at, world};
 use crate::order::{changing, with_groups};
 use crate::support::world::guid;
@@ -134,4 +135,27 @@ fn another_applications_permission_cannot_return_and_that_is_a_failure() {
     let project = proxy.project("version: 1\napplications: {a: {roles: {R: {}}}}");
     project.run(&["apply", "--yes"]).exits(0);
     roll_back_newest(&project).exits(1).says("p is missing from the permissions of role a/R");
+}
+
+#[test]
+fn checks_that_name_groups_are_judged_by_the_files_groups_on_both_back_ends() {
+    let checked = |members: &str| {
+        files(&format!(
+            "groups: {{G: {{roles: [a/A], members: [{members}]}}}}\n\
+             checks: [{{name: Inside, permission: a/pa, only_through: [G]}}, \
+             {{name: Can, group: G, can: [a/pa]}}]"
+        ))
+    };
+    for tenant in Tenant::both(&checked("x|ada, x|ben")) {
+        tenant.apply(&checked("x|ada"), &[]).exits(0);
+        tenant.write(&checked("x|ada, x|ben").replace("can:", "cannot:"));
+        tenant.roll_back_newest().exits(3).says("the check \"Can\"").never_says("Inside");
+        tenant.write(&checked("x|ada, x|ben"));
+        tenant.roll_back_newest().exits(0).says("and verified.");
+        assert_eq!(tenant.roles_of("x|ben"), ["A"]);
+
+        std::fs::remove_file(tenant.project.path("rolecall.yaml")).unwrap();
+        let run = tenant.roll_back_newest().exits(0);
+        assert_eq!(run.stderr.contains("\"Inside\" is not judged"), tenant.is_core);
+    }
 }
