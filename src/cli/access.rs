@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 use std::io;
 
-use serde_json::json;
+use serde::Serialize;
 
-use super::source::{Source, SourceArgs};
+use super::source::{Source, SourceArgs, print_caveats};
 use super::{Exit, Failure, Outcome, output};
-use crate::access::{Graph, Holding, Login};
+use crate::access::{Explainer, Graph, Holding, ListEntry, Login};
 use crate::model::{ApplicationId, End, Kind, UserId};
 use crate::render;
+use crate::report::caveats::{self, Caveat, Question};
 use crate::text::nearest;
 
 /// Show what a login gets, and through which chain
@@ -62,27 +63,60 @@ pub async fn run(args: Args) -> Outcome {
         application: args.app.map(|app| application(&app, &source)).transpose()?,
     };
     let graph = Graph::of(&source.state, &source.labels);
-    let holdings = graph.holdings(&login);
+    let holdings = Explainer::new(&graph, &source.entries).holdings(&login);
+    let caveats = caveats::of(&source, &Question::Access(&login));
     match args.format {
         Format::Text => {
-            output::print(&render::access::holdings(&holdings, output::width(&io::stdout())))?
+            let width = output::width(&io::stdout());
+            output::print(&render::access::holdings(&holdings, source.state.backend, width))?
         }
         Format::Json => {
-            let name = |it: &Holding<'_>| {
-                if login.application.is_some() { &it.item.name } else { it.label }.to_owned()
-            };
-            let names = |kind| {
-                holdings.iter().filter(|it| it.item.kind == kind).map(name).collect::<Vec<_>>()
-            };
-            let [groups, roles, permissions] =
-                [Kind::Group, Kind::Role, Kind::Permission].map(names);
-            output::print_json(
-                &json!({"groups": groups, "roles": roles, "permissions": permissions}),
-            )?;
+            let caveats = caveats::for_json(&caveats, &source);
+            output::print_json(&Answer::new(&holdings, &login, caveats))?
         }
     }
-    source.note_unmanaged();
+    print_caveats(&caveats);
     Ok(Exit::Done)
+}
+
+/// The policy route's answer, and then what that route has no word for.
+#[derive(Serialize)]
+struct Answer<'a> {
+    groups: Vec<&'a str>,
+    roles: Vec<&'a str>,
+    permissions: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    terms: Vec<Terms<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    caveats: &'a [Caveat],
+}
+
+/// The `until` and `reason` of one name in the answer.
+#[derive(Serialize)]
+struct Terms<'a> {
+    kind: Kind,
+    name: &'a str,
+    #[serde(flatten)]
+    entry: &'a ListEntry,
+}
+
+impl<'a> Answer<'a> {
+    fn new(holdings: &[Holding<'a>], login: &Login, caveats: &'a [Caveat]) -> Self {
+        let name = |it: &Holding<'a>| match login.application {
+            Some(_) => it.item.name.as_str(),
+            None => it.label,
+        };
+        let names = |kind| holdings.iter().filter(|it| it.item.kind == kind).map(name).collect();
+        let terms =
+            |it: &Holding<'a>| Some(Terms { kind: it.item.kind, name: name(it), entry: it.entry? });
+        Self {
+            groups: names(Kind::Group),
+            roles: names(Kind::Role),
+            permissions: names(Kind::Permission),
+            terms: holdings.iter().filter_map(terms).collect(),
+            caveats,
+        }
+    }
 }
 
 /// A tenant's client need not have any role, and its logins still get their groups.

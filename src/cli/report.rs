@@ -3,9 +3,11 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use super::source::SourceArgs;
+use super::source::{SourceArgs, print_caveats};
 use super::{Exit, Failure, Outcome, output};
-use crate::report::html::Origin;
+use crate::access::Graph;
+use crate::model::Kind;
+use crate::report::caveats::{self, Question};
 use crate::report::mermaid::Diagram;
 use crate::report::{csv, html};
 use crate::storage;
@@ -16,6 +18,7 @@ use crate::storage;
 Examples:
   rolecall report --out access.html
   rolecall report --live --format csv --bom --out access.csv
+  rolecall report --format csv --rows roles
   rolecall report --format mermaid > groups.mmd")]
 pub struct Args {
     /// What to write [default: html, or as the extension of --out says]
@@ -25,6 +28,10 @@ pub struct Args {
     /// Write to this file, replacing it, instead of standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+
+    /// What a row of CSV stands for, beside its subject [default: permissions]
+    #[arg(long, value_enum)]
+    rows: Option<Rows>,
 
     /// Start CSV with the byte-order mark by which Excel knows UTF-8
     #[arg(long)]
@@ -38,10 +45,28 @@ pub struct Args {
 enum Format {
     /// One page with search, a graph, matrices and chains
     Html,
-    /// A row per subject and permission
+    /// A row per subject and permission, role or group
     Csv,
     /// A diagram of groups, nesting and roles
     Mermaid,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Rows {
+    #[default]
+    Permissions,
+    Roles,
+    Groups,
+}
+
+impl Rows {
+    fn kind(self) -> Kind {
+        match self {
+            Self::Permissions => Kind::Permission,
+            Self::Roles => Kind::Role,
+            Self::Groups => Kind::Group,
+        }
+    }
 }
 
 impl Format {
@@ -64,28 +89,29 @@ pub async fn run(args: Args) -> Outcome {
         return Err(Failure::new("the report is a web page, and a terminal cannot show it")
             .help("pass --out access.html, or choose another --format"));
     }
-    if args.bom && format != Format::Csv {
-        return Err(Failure::new("--bom is for CSV only").help("add --format csv"));
+    for (flag, is_given) in [("--bom", args.bom), ("--rows", args.rows.is_some())] {
+        if is_given && format != Format::Csv {
+            return Err(Failure::new(format!("{flag} is for CSV only")).help("add --format csv"));
+        }
     }
     let source = args.source.read().await?;
-    let (state, labels) = (&source.state, &source.labels);
+    let kind = args.rows.unwrap_or_default().kind();
+    let question = if format == Format::Csv { Question::All(kind) } else { Question::Everything };
+    let caveats = caveats::of(&source, &question);
     match format {
         Format::Html => {
-            let environment = source.desired.environment.as_deref();
-            let files = Origin::Files { environment, unmanaged: &source.unmanaged };
-            let origin = if source.is_live { Origin::Tenant } else { files };
-            deliver(path, |out| out.write_all(html::page(state, labels, &origin)?.as_bytes()))?;
-            source.note_unmanaged();
+            deliver(path, |out| out.write_all(html::page(&source, &caveats)?.as_bytes()))?;
         }
         Format::Csv => {
+            let graph = Graph::of(&source.state, &source.labels);
             deliver(path, |out| {
                 out.write_all(if args.bom { "\u{feff}" } else { "" }.as_bytes())?;
-                csv::write(out, state, labels)
+                csv::write(out, &source, &graph, kind)
             })?;
-            source.note_unmanaged();
+            csv::left_out(&source, &graph, kind).iter().for_each(|it| output::warning(it));
         }
         Format::Mermaid => {
-            let diagram = Diagram::of(state, labels);
+            let diagram = Diagram::of(&source);
             deliver(path, |out| out.write_all(diagram.text.as_bytes()))?;
             if let Some(excess) = diagram.excess() {
                 output::warning(&excess);
@@ -93,6 +119,7 @@ pub async fn run(args: Args) -> Outcome {
             }
         }
     }
+    print_caveats(&caveats);
     Ok(Exit::Done)
 }
 

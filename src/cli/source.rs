@@ -5,15 +5,15 @@ use std::path::Path;
 use super::files::FileArgs;
 use super::target::TargetArgs;
 use super::{Failure, destination, output};
-use crate::backend;
 use crate::config::{self, Code, Selection};
-use crate::model::{ApplicationId, BackendKind, Desired, Key, Labels, State};
-use crate::plan::Goal;
+use crate::model::{ApplicationId, BackendKind, Desired};
+pub use crate::report::Source;
+use crate::report::caveats::Caveat;
 use crate::text::{nearest, shortened};
 
 #[derive(clap::Args)]
 pub struct SourceArgs {
-    /// Read the tenant; files, if there are any, only supply names
+    /// Read the tenant; files, if there are any, supply names, `until`, `reason` and Core's groups
     ///
     /// --sandbox, --url and --domain imply it.
     #[arg(long)]
@@ -26,40 +26,15 @@ pub struct SourceArgs {
     target: TargetArgs,
 }
 
-pub struct Source {
-    pub state: State,
-    /// The files, or nothing at all for a tenant that has none.
-    pub desired: Desired,
-    pub labels: Labels,
-    /// Groups and roles whose members or users the files leave to something else.
-    pub unmanaged: Vec<Key>,
-    pub is_live: bool,
-}
-
 impl SourceArgs {
     pub async fn read(&self) -> Result<Source, Failure> {
         if !self.live && !self.target.is_given() {
-            let desired = self.files.load()?.desired;
-            let Goal { state, unmanaged, .. } = Goal::offline(&desired)?;
-            return Ok(Source {
-                state,
-                labels: desired.labels(),
-                desired,
-                unmanaged,
-                is_live: false,
-            });
+            return Ok(Source::of_files(self.files.load()?.desired)?);
         }
         let desired = self.optional_files()?;
         let target = self.target.connect(&desired).await?;
         target.check_tenant(desired.tenant.as_deref())?;
-        let state = explained(target.connection.read().await?, &desired);
-        Ok(Source {
-            state,
-            labels: desired.labels(),
-            desired,
-            unmanaged: Vec::new(),
-            is_live: true,
-        })
+        Ok(Source::of_tenant(target.connection.read().await?, desired))
     }
 
     pub fn check_destination(&self, path: &Path) -> Result<(), Failure> {
@@ -82,7 +57,7 @@ impl SourceArgs {
         };
         let needs_environment = found.iter().any(|it| it.code == Code::EnvironmentNeeded);
         let cause = if needs_environment { "need --env" } else { "are not valid" };
-        output::note(&format!("the desired-state files {cause}, so ids stand in for their names"));
+        output::note(&format!("the desired-state files {cause}, so ids stand in for their names, and no `until` is shown"));
         let backend = match selection.backend {
             Some(backend) => Some(backend),
             None => backend_of_every_environment(&path, &selection)?,
@@ -134,23 +109,14 @@ impl Source {
         };
         Err(Failure::new(format!("no application is called {name}")).help(help))
     }
-
-    /// Says that an answer from the files may be missing people.
-    pub fn note_unmanaged(&self) {
-        if !self.unmanaged.is_empty() {
-            output::note(
-                "the files leave some members and users to be managed elsewhere; --live includes them",
-            );
-        }
-    }
 }
 
-/// The tenant with the files' groups put in, where the server stores none. Files that cannot be
-/// planned against it explain nothing, and every holder is then shown as direct.
-fn explained(live: State, desired: &Desired) -> State {
-    let files = (!live.backend.has_group_claims()).then(|| Goal::of_files(&live, desired));
-    match files {
-        Some(Ok(files)) => backend::of(live.backend).explain(&live, &files.state).into_owned(),
-        _ => live,
+/// Says on standard error what an answer leaves out.
+pub fn print_caveats(caveats: &[Caveat]) {
+    for Caveat { code, message } in caveats {
+        match code.is_warning() {
+            true => output::warning(message),
+            false => output::note(message),
+        }
     }
 }

@@ -5,50 +5,57 @@ use base64::engine::general_purpose::STANDARD;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
+use super::Source;
+use super::caveats::Caveat;
 use super::network::Network;
-use crate::model::{Key, Labels, State};
+use crate::model::BackendKind;
 use crate::text::visible;
 
 const STYLE: &str = include_str!("page/style.css");
 
 /// Each after those that it imports.
-const MODULES: [&str; 8] = [
+const MODULES: [&str; 9] = [
     include_str!("page/network.js"),
     include_str!("page/elements.js"),
     include_str!("page/paging.js"),
     include_str!("page/layout.js"),
     include_str!("page/nesting.js"),
     include_str!("page/matrix.js"),
+    include_str!("page/entries.js"),
     include_str!("page/views.js"),
     include_str!("page/main.js"),
 ];
-
-/// Where the state was read from.
-pub enum Origin<'a> {
-    Files { environment: Option<&'a str>, unmanaged: &'a [Key] },
-    Tenant,
-}
 
 /// Read only by the script in the same page.
 #[derive(Serialize)]
 struct Data {
     format_version: u32,
+    backend: BackendKind,
     live: bool,
     environment: Option<String>,
+    /// The time given with `--at`. The present is never written, so the page's bytes do not vary.
+    at: Option<String>,
+    caveats: Vec<Notice>,
     #[serde(flatten)]
     network: Network,
 }
 
-pub fn page(state: &State, labels: &Labels, origin: &Origin<'_>) -> serde_json::Result<String> {
-    let (live, environment, unmanaged) = match *origin {
-        Origin::Files { environment, unmanaged } => (false, environment, unmanaged),
-        Origin::Tenant => (true, None, &[][..]),
-    };
+#[derive(Serialize)]
+struct Notice {
+    message: String,
+    warning: bool,
+}
+
+pub fn page(source: &Source, caveats: &[Caveat]) -> serde_json::Result<String> {
+    let notice = |it: &Caveat| Notice { message: visible(&it.message), warning: it.code.is_warning() };
     let data = Data {
         format_version: 1,
-        live,
-        environment: environment.map(visible),
-        network: Network::of(state, labels, unmanaged),
+        backend: source.state.backend,
+        live: source.is_live,
+        environment: source.desired.environment.as_deref().map(visible),
+        at: source.desired.at.map(|time| time.to_string()),
+        caveats: caveats.iter().map(notice).collect(),
+        network: Network::of(source),
     };
     // This is the only place for users' text, and without `<` it cannot end its element.
     let data = serde_json::to_string(&data)?.replace('<', r"\u003c");

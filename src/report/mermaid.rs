@@ -1,7 +1,10 @@
-//! Groups, their nesting and their roles as a Mermaid flowchart.
+//! Groups, their nesting and their roles as a Mermaid flowchart. Of people, it draws only those
+//! whose entry has an `until` or a `reason`.
 
+use rustc_hash::FxHashSet;
+
+use super::Source;
 use super::network::{Network, NodeKind};
-use crate::model::{Labels, State};
 
 /// Mermaid's `maxTextSize` and `maxEdges`. Only the site that draws a diagram can raise them.
 const MOST_CHARACTERS: usize = 50_000;
@@ -13,25 +16,36 @@ pub struct Diagram {
 }
 
 impl Diagram {
-    pub fn of(state: &State, labels: &Labels) -> Self {
-        let Network { nodes, mut edges } = Network::of(state, labels, &[]);
-        let mut text = String::from("flowchart LR\n");
-        for (place, node) in nodes.iter().enumerate() {
-            text += &match (node.kind, &node.application) {
-                (NodeKind::Group, _) => format!("  n{place}[\"{}\"]\n", label(&node.name)),
-                (NodeKind::Role, Some(alias)) => {
-                    format!("  n{place}([\"{}\"])\n", label(&format!("{alias}/{}", node.name)))
-                }
-                _ => continue,
-            };
-        }
+    pub fn of(source: &Source) -> Self {
+        let Network { nodes, mut edges, mut entries } = Network::of(source);
         edges.retain(|&(from, _)| nodes[from].kind == NodeKind::Group);
         edges.sort_unstable();
-        for &(from, to) in &edges {
-            let arrow = if nodes[to].kind == NodeKind::Role { "-.->" } else { "-->" };
-            text += &format!("  n{from} {arrow} n{to}\n");
+        entries.retain(|entry| nodes[entry.from].kind == NodeKind::Person);
+        let people: FxHashSet<usize> = entries.iter().map(|entry| entry.from).collect();
+
+        let mut text = String::from("flowchart LR\n");
+        for (place, node) in nodes.iter().enumerate() {
+            let (open, close) = match node.kind {
+                NodeKind::Group => ("[", "]"),
+                NodeKind::Role => ("([", "])"),
+                NodeKind::Person if people.contains(&place) => ("{{", "}}"),
+                _ => continue,
+            };
+            let name = match &node.application {
+                Some(alias) => label(&format!("{alias}/{}", node.name)),
+                None => label(&node.name),
+            };
+            text += &format!("  n{place}{open}\"{name}\"{close}\n");
         }
-        Self { text, edges: edges.len() }
+        let arrow_to = |to: usize| if nodes[to].kind == NodeKind::Role { "-.->" } else { "-->" };
+        for &(from, to) in &edges {
+            text += &format!("  n{from} {} n{to}\n", arrow_to(to));
+        }
+        for entry in &entries {
+            let (from, to, terms) = (entry.from, entry.to, label(&entry.text));
+            text += &format!("  n{from} {}|\"{terms}\"| n{to}\n", arrow_to(to));
+        }
+        Self { text, edges: edges.len() + entries.len() }
     }
 
     /// Why Mermaid will refuse to draw it, if it will.

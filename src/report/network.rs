@@ -8,8 +8,11 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::Serialize;
 
+use super::Source;
+use super::caveats::has_rbac_off;
+use crate::access::ListEntry;
 use crate::model::{
-    ApplicationId, End, IdpGroup, Key, Kind, Labels, Link, List, Record, RecordId, State, UserId,
+    ApplicationId, End, IdpGroup, Kind, Labels, Link, List, Record, RecordId, State, UserId,
     fold_case,
 };
 use crate::text::visible;
@@ -33,7 +36,7 @@ pub enum NodeKind {
 #[derive(Debug, Default, Serialize)]
 pub struct Node {
     pub kind: NodeKind,
-    /// The alias, for a role or a permission.
+    /// The alias, for a permission, and for a role that belongs to an application.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub application: Option<String>,
     pub name: String,
@@ -43,6 +46,12 @@ pub struct Node {
     /// Whether its members or direct users are managed elsewhere.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub unmanaged: bool,
+    /// Whether it is a scope that anyone gets by asking.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub rbac_off: bool,
+    /// On Core, what the files call an application's role.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub declared_as: Option<String>,
 }
 
 impl Node {
@@ -52,34 +61,85 @@ impl Node {
     }
 }
 
+/// The `until` and `reason` of one edge. All of its text has been through [`visible`].
+#[derive(Debug, Serialize)]
+pub struct EdgeEntry {
+    pub from: usize,
+    pub to: usize,
+    /// Both in words, as `access` prints them.
+    pub text: String,
+    until: Option<String>,
+    reason: Option<String>,
+    expired: bool,
+    /// When it ends, in seconds since 1970.
+    end: Option<f64>,
+}
+
+impl EdgeEntry {
+    fn new((from, to): (usize, usize), entry: &ListEntry) -> Self {
+        Self {
+            from,
+            to,
+            text: visible(&entry.to_string()),
+            until: entry.until.map(|until| until.to_string()),
+            reason: entry.reason.as_deref().map(visible),
+            expired: entry.expired,
+            end: entry.until.map(|until| until.end().as_duration().as_secs_f64()),
+        }
+    }
+}
+
 #[derive(Debug, Serialize)]
 pub struct Network {
     pub nodes: Vec<Node>,
     /// From who holds to what is held, as places in `nodes`.
     pub edges: Vec<(usize, usize)>,
+    /// Sorted by their edges.
+    pub entries: Vec<EdgeEntry>,
 }
 
 impl Network {
-    pub fn of(state: &State, labels: &Labels, unmanaged: &[Key]) -> Self {
-        let mut builder = Builder { state, labels, nodes: <_>::default(), edges: <_>::default() };
-        for record in state.records.values() {
+    pub fn of(source: &Source) -> Self {
+        let Source { state, labels, .. } = source;
+        let mut builder = Builder {
+            state,
+            labels,
+            entries: source.entries.iter().map(|entry| (&entry.link, entry)).collect(),
+            nodes: <_>::default(),
+            edges: <_>::default(),
+        };
+        // The Management API has hundreds of scopes. One gets a node only if a role holds it.
+        for record in state.records.values().filter(|record| !is_auth0s_scope(record, state)) {
             builder.record(record);
         }
         for user in labels.people.keys() {
             builder.person(user);
         }
         for link in state.links.keys() {
-            let edge = builder.link(link);
-            builder.edges.extend(edge);
+            if let Some(edge) = builder.link(link) {
+                builder.edges.insert(edge, builder.entries.get(link).copied());
+            }
         }
-        builder.match_group_names();
-        for key in unmanaged {
+        if state.backend.has_group_claims() {
+            builder.match_group_names();
+        }
+        for key in source.unmanaged.iter().chain(&source.partial_groups) {
             if let Some(node) = builder.nodes.get_mut(&Identity::Record(key.kind, &key.id)) {
                 node.unmanaged = true;
             }
         }
+        let references = source.references_to_core_roles();
+        for role in state.records.values().filter(|record| record.kind == Kind::Role) {
+            let place = builder.record(role);
+            builder.nodes[place].declared_as = references.get(&*role.name).map(|it| visible(it));
+        }
         builder.sorted()
     }
+}
+
+fn is_auth0s_scope(record: &Record, state: &State) -> bool {
+    let api = record.application.as_ref().and_then(|id| state.core.apis.get(id));
+    api.is_some_and(|api| !api.writable)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -96,8 +156,9 @@ enum Identity<'a> {
 struct Builder<'a> {
     state: &'a State,
     labels: &'a Labels,
+    entries: FxHashMap<&'a Link, &'a ListEntry>,
     nodes: IndexMap<Identity<'a>, Node, FxBuildHasher>,
-    edges: IndexSet<(usize, usize), FxBuildHasher>,
+    edges: IndexMap<(usize, usize), Option<&'a ListEntry>, FxBuildHasher>,
 }
 
 impl<'a> Builder<'a> {
@@ -120,8 +181,9 @@ impl<'a> Builder<'a> {
                 (NodeKind::Permission, Identity::Permission(application, &record.name))
             }
         };
-        let labels = self.labels;
+        let (state, labels) = (self.state, self.labels);
         self.node(identity, || Node {
+            rbac_off: application.is_some_and(|id| has_rbac_off(id, state)),
             application: application.map(|id| visible(labels.application(id))),
             ..Node::new(kind, &record.name, &record.description)
         })
@@ -147,8 +209,9 @@ impl<'a> Builder<'a> {
             End::Record(_) => {
                 let held = self.state.records.get(&link.held_key()?)?;
                 // A permission reaches the tokens of its role's application, whatever its own is.
-                let home = if held.kind == Kind::Permission { owner } else { held };
-                self.record_in(home.application.as_ref(), held)
+                // Under a role that has none, it stays with its own.
+                let roles_own = owner.application.as_ref().filter(|_| held.kind == Kind::Permission);
+                self.record_in(roles_own.or(held.application.as_ref()), held)
             }
         };
         let owner = self.record(owner);
@@ -159,11 +222,11 @@ impl<'a> Builder<'a> {
     /// Gives login → group's name → identity provider's group, wherever the two names are equal.
     fn match_group_names(&mut self) {
         let mut namesakes = FxHashMap::<&str, IndexSet<&IdpGroup>>::default();
-        let mut members = FxHashMap::<&RecordId, Vec<&UserId>>::default();
+        let mut members = FxHashMap::<&RecordId, Vec<(&UserId, &Link)>>::default();
         for link in self.state.links.keys() {
             match (link.list, &link.to) {
                 (List::Members, End::User(user)) => {
-                    members.entry(&link.owner).or_default().push(user);
+                    members.entry(&link.owner).or_default().push((user, link));
                 }
                 (_, End::IdpGroup(source)) => {
                     namesakes.entry(&source.group).or_default().insert(source);
@@ -177,10 +240,10 @@ impl<'a> Builder<'a> {
                     Node::new(NodeKind::GroupName, &group.name, "")
                 });
                 let idp_group = self.idp_group(source);
-                self.edges.insert((name, idp_group));
-                for user in members.get(&group.id).into_iter().flatten() {
+                self.edges.insert((name, idp_group), None);
+                for &(user, link) in members.get(&group.id).into_iter().flatten() {
                     let login = self.login(user, &source.connection);
-                    self.edges.insert((login, name));
+                    self.edges.insert((login, name), self.entries.get(link).copied());
                 }
             }
         }
@@ -192,7 +255,7 @@ impl<'a> Builder<'a> {
         let make = || Node::new(NodeKind::Login, &name, connection);
         let (login, person) =
             (self.node(Identity::Login(user, connection), make), self.person(user));
-        self.edges.insert((login, person));
+        self.edges.insert((login, person), None);
         login
     }
 
@@ -205,9 +268,15 @@ impl<'a> Builder<'a> {
         for (place, (old_place, _)) in nodes.iter().enumerate() {
             places[*old_place] = place;
         }
+        let moved = |&(from, to): &(usize, usize)| (places[from], places[to]);
+        let mut entries: Vec<EdgeEntry> = (self.edges.iter())
+            .filter_map(|(edge, &entry)| Some(EdgeEntry::new(moved(edge), entry?)))
+            .collect();
+        entries.sort_unstable_by_key(|entry| (entry.from, entry.to));
         Network {
             nodes: nodes.into_iter().map(|(_, node)| node).collect(),
-            edges: self.edges.into_iter().map(|(from, to)| (places[from], places[to])).collect(),
+            edges: self.edges.keys().map(moved).collect(),
+            entries,
         }
     }
 }

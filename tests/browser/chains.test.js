@@ -4,8 +4,8 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
-import { COMPANY, openReport, openTab, repository, rolecall, tenant } from "./support.js";
-import { untidy } from "./tenants.js";
+import { COMPANY, applied, coreTenant, declared, openReport, openTab, repository, rolecall, tenant } from "./support.js";
+import { expiring, spanning, untidy } from "./tenants.js";
 
 const recordings = readFileSync(repository("tests/recordings/logins.jsonl"), "utf8").trim().split("\n");
 const recorded = recordings.map((line) => JSON.parse(line).state);
@@ -21,9 +21,10 @@ async function pagesIn(page, tab) {
         addEventListener("hashchange", shown, { once: true });
         location.hash = hash;
       });
+      const withTerms = (chain) => [...chain.parentElement.children].map((it) => it.textContent).join(" / ");
       const sections = all("section").map((section) => ({
         title: section.querySelector("h3").firstChild.textContent.trim(),
-        chains: all(".chain", section).map((chain) => chain.textContent),
+        chains: all(".chain", section).map(withTerms),
       }));
       pages.push({ name: textContent, sections });
     }
@@ -34,13 +35,21 @@ async function pagesIn(page, tab) {
 const chainsUnder = (sections, isWanted) =>
   sections.flatMap(({ title, chains }) => (isWanted(title) ? chains : [])).sort();
 
+/** Each name that `access` or `who-can` prints, with its chain and any terms on the line below. */
+function printed(text) {
+  return [...text.matchAll(/^ {2}(.*)\n {6}via (.*(?:\n {6}.*)?)/gm)].map(([, name, chain]) => ({
+    name,
+    chain: chain.replace(/\n +/, " / "),
+  }));
+}
+
 /** What `access` prints: the chain by heading and name. */
 function access(...args) {
-  const entries = rolecall("access", ...args).stdout.split("\n\n").flatMap((part) =>
-    [...part.matchAll(/^ {2}(.*)\n +via (.*)/gm)].map(([, name, chain]) => ({ key: part[0] + name, chain })),
-  );
-  return new Map(entries.map(({ key, chain }) => [key, chain]));
+  const parts = rolecall("access", ...args).stdout.split("\n\n");
+  return new Map(parts.flatMap((part) => printed(part).map(({ name, chain }) => [part[0] + name, chain])));
 }
+
+const whoCan = (...args) => printed(rolecall("who-can", ...args).stdout).map(({ chain }) => chain).sort();
 
 /** Gives the number of chains that exist only through one connection. */
 async function assertAgreement(t, source) {
@@ -48,14 +57,15 @@ async function assertAgreement(t, source) {
   const permissions = await pagesIn(page, "Permissions");
   assert.ok(permissions.length > 0);
   for (const { name, sections } of permissions) {
-    const chains = rolecall("who-can", name, ...source).stdout.matchAll(/^ +via (.*)/gm);
-    const expected = [...chains].map(([, chain]) => chain).sort();
-    assert.deepEqual(chainsUnder(sections, (title) => title !== "Roles"), expected, name);
+    assert.deepEqual(chainsUnder(sections, (title) => title !== "Roles"), whoCan(name, ...source), name);
   }
+  // On Core no token names a group, and so `access` does not.
+  const isCore = (await page.locator("#origin").innerText()).startsWith("Core");
+  const isInToken = (title) => !title.includes("only through") && !(isCore && title === "Groups");
   let throughConnections = 0;
   for (const { name, sections } of await pagesIn(page, "People")) {
     const own = access(name, ...source);
-    const shown = chainsUnder(sections, (title) => !title.includes("only through"));
+    const shown = chainsUnder(sections, isInToken);
     assert.deepEqual(shown, [...own.values()].sort(), name);
     for (const connection of new Set(sections.flatMap(({ title }) => title.split(" only through ")[1] ?? []))) {
       const more = [...access(name, "--connection", connection, ...source)].filter(([key]) => !own.has(key));
@@ -74,6 +84,32 @@ test("the example's chains are those of access and who-can", async (t) => {
 test("an untidy tenant's chains are those of access and who-can", async (t) => {
   assert.ok((await assertAgreement(t, tenant(untidy()))) > 0);
 });
+
+test("the chains on Core are those of access and who-can", async (t) => {
+  await assertAgreement(t, [...COMPANY, "--backend", "core"]);
+  await assertAgreement(t, coreTenant(spanning()));
+});
+
+for (const backend of ["extension", "core"]) {
+  test(`on ${backend}, entries that expire give the chains and terms of the commands`, async (t) => {
+    const files = declared(expiring(backend));
+    await assertAgreement(t, files);
+    const source = [...applied(files), "--at", "2999-02-01"];
+    await assertAgreement(t, source);
+
+    const { page } = await openReport(t, source);
+    const kinds = [
+      { tab: /^Roles/, kind: "role", groups: "Groups" },
+      { tab: /^Groups/, kind: "group", groups: "Nested groups" },
+    ];
+    for (const { tab, kind, groups } of kinds) {
+      const isHolder = (title) => ["People", "Provider groups", groups].includes(title);
+      for (const { name, sections } of await pagesIn(page, tab)) {
+        assert.deepEqual(chainsUnder(sections, isHolder), whoCan(`--${kind}`, name, ...source), name);
+      }
+    }
+  });
+}
 
 recorded.forEach((state, at) => {
   test(`the chains of recorded tenant ${at + 1} are those of access and who-can`, async (t) => {

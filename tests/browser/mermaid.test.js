@@ -4,8 +4,8 @@ import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { test } from "node:test";
 
-import { COMPANY, browser, rolecall, tenant } from "./support.js";
-import { HOSTILE_NAMES, deep, hostile, untidy, withGroups } from "./tenants.js";
+import { COMPANY, browser, declared, rolecall, tenant } from "./support.js";
+import { HOSTILE_NAMES, deep, expiring, hostile, untidy, withGroups } from "./tenants.js";
 
 const report = (source) => rolecall("report", "--format", "mermaid", ...source);
 
@@ -42,6 +42,23 @@ test("hostile names are drawn as they are spelled", async (t) => {
     markup: 0,
     arrows: 2 * HOSTILE_NAMES.length - 1,
   });
+});
+
+test("Core's roles are drawn without an application", async (t) => {
+  const { labels, arrows } = await draw(await openMermaid(t), report([...COMPANY, "--backend", "core"]).stdout);
+  assert.equal(labels.length, 11 + 7);
+  assert.ok(labels.includes("Payer"));
+  assert.equal(arrows, 8 + 8);
+});
+
+test("an entry's terms label its arrow, and a hostile reason is drawn as it is spelled", async (t) => {
+  const page = await openMermaid(t);
+  const reason = [...HOSTILE_NAMES, '"| x'].join(" ").replaceAll("$", "");
+  const { labels } = await draw(page, report(declared(expiring("extension", reason))).stdout);
+  assert.ok(labels.includes("grace"));
+  const terms = await page.locator("span.edgeLabel").allTextContents();
+  assert.ok(terms.includes(`until 2999-01-31; reason: ${reason}`), terms.join("\n"));
+  assert.equal(await page.locator("span.edgeLabel :not(p)").count(), 0);
 });
 
 test("a name cannot pass for one of mermaid's stand-ins", async (t) => {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { COMPANY, find, follow, openReport, openTab, rows, section, tenant } from "./support.js";
-import { HOSTILE_NAMES, deep, full, hostile, untidy, wide } from "./tenants.js";
+import { COMPANY, applied, declared, find, follow, openReport, openTab, rows, section, tenant } from "./support.js";
+import { HOSTILE_NAMES, deep, expiring, full, hostile, untidy, wide } from "./tenants.js";
 
 const TABS = ["Matrix", "People", /^Groups/, "Roles", "Permissions", "Provider groups", "Nesting"];
 const arrows = (page) => page.locator(".arrow title").allTextContents();
@@ -95,7 +95,7 @@ test("search finds names, ids and descriptions, and leads to a person's chains",
 
 test("the page says when people may be missing, and only then", async (t) => {
   const { page } = await openReport(t, COMPANY);
-  assert.match(await page.getByRole("note").innerText(), /members of 1 group .* users of 6 roles/);
+  assert.match(await page.getByRole("note").innerText(), /members of 1 group \(Contractors\).*the files ignore/s);
   await find(page, "Contractors");
   await page.getByText("Its members are managed elsewhere").waitFor();
   const live = await openReport(t, tenant(wide(1)));
@@ -139,6 +139,14 @@ for (const colorScheme of ["light", "dark"]) {
     await assertReadable();
     await page.locator("#theme").click();
     await assertReadable(colorScheme !== "dark");
+  });
+
+  test(`warnings and terms have that contrast in the ${colorScheme} scheme`, async (t) => {
+    const source = [...applied(declared(expiring("core"))), "--at", "2999-02-01"];
+    const { page } = await openReport(t, source, { colorScheme });
+    await openTab(page, "Expiry");
+    const { contrast } = await page.evaluate(measureColours);
+    assert.ok(contrast >= 4.5, `the contrast is ${contrast}`);
   });
 }
 

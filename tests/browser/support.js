@@ -44,6 +44,27 @@ export function tenant(state) {
   return [`--sandbox=${path}`];
 }
 
+/** The flags that make a command read these files, which are written as YAML. */
+export function declared(desired) {
+  const path = join(folder, `files-${files++}.yaml`);
+  writeFileSync(path, JSON.stringify({ version: 1, ...desired }));
+  return ["-f", path];
+}
+
+/** The flags that make a command read a sandbox to which the files have been applied. */
+export function applied(source) {
+  const flags = [...source, `--sandbox=${join(folder, `tenant-${files++}.json`)}`];
+  rolecall("apply", "--yes", ...flags);
+  return flags;
+}
+
+/** The flags that make a command read this state from Core's sandbox. */
+export function coreTenant(state) {
+  const path = join(folder, `tenant-${files++}`);
+  writeFileSync(`${path}.core.json`, JSON.stringify(state));
+  return ["--backend", "core", `--sandbox=${path}.json`];
+}
+
 /** Opens the report. The test fails if the page logs, throws, opens a dialog or asks for anything. */
 export async function openReport(t, source, options = {}) {
   const path = join(folder, `report-${files++}.html`);

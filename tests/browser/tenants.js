@@ -1,4 +1,4 @@
-// Tenants in the form of an export.
+// Tenants, in the form of an export unless they say otherwise.
 
 const range = (length) => Array.from({ length }, (_, at) => at);
 const record = (_id, name, rest) => ({ _id, name, description: `About ${name}`, ...rest });
@@ -94,4 +94,47 @@ export function untidy() {
   state.permissions.push(record("foreign", "read", inApplication("other")));
   state.roles[0].permissions.push("foreign", "gone");
   return state;
+}
+
+/** Desired state in which several entries, with different ends, give the same permissions. */
+export function expiring(backend, reason = "Incident 4711") {
+  const role = (permission, users = []) => ({ permissions: [permission], users });
+  return {
+    settings: { backend },
+    people: { grace: "x|1", hiro: "x|2", ines: "x|3" },
+    applications: {
+      ops: {
+        api: "https://ops.example",
+        permissions: ["deploy", "read"],
+        roles: {
+          Operator: { ...role("deploy", [{ user: "ines", until: "2999-01-15T12:00:00Z" }]), core_name: "Ops" },
+          Reader: role("read", [{ user: "hiro", reason: "Auditor" }]),
+        },
+      },
+    },
+    groups: {
+      "On-call": {
+        roles: ["ops/Operator", "ops/Reader"],
+        members: [
+          { user: "grace", until: "2999-01-31", reason },
+          { user: "ines", until: "2999-03-31" },
+        ],
+      },
+      Readers: { roles: ["ops/Reader"], nested: ["Team"], members: [] },
+      Team: { members: ["grace", { user: "ines", until: "2999-06-30" }] },
+      Mapped: { roles: ["ops/Operator"], members: [], mappings: [{ connection: "ad", group: "Guests" }] },
+      Guests: { members: [{ user: "hiro", until: "2999-02-15" }] },
+    },
+  };
+}
+
+/** A state of Core in which one role spans two APIs, and `hr` has RBAC off. */
+export function spanning() {
+  const apis = ["billing", "hr"];
+  const scopes = [{ value: "read" }];
+  const permissions = apis.map((api) => ({ resource_server_identifier: api, permission_name: "read" }));
+  return {
+    resource_servers: apis.map((api) => ({ identifier: api, name: api, scopes, enforce_policies: api !== "hr" })),
+    roles: [{ name: "Auditor", permissions, users: ["x|1"], groups: [{ connection: "okta", name: "Audit" }] }],
+  };
 }

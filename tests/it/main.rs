@@ -19,6 +19,7 @@ mod manual;
 mod order;
 mod ownership;
 mod pipelines;
+mod questions;
 mod recovery;
 mod report;
 mod review;

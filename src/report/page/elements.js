@@ -1,6 +1,6 @@
 // Small pieces of the page. Names only ever become text nodes and attribute values.
 
-import { fullName, personOf } from "./network.js";
+import { entryOf, fullName, personOf } from "./network.js";
 
 /** @import { Entity, ListedKind } from "./network.js" */
 /** @typedef {Node | string} Child */
@@ -110,7 +110,7 @@ export function link(entity, text = fullName(entity)) {
  * @returns {HTMLElement}
  */
 export function chainLine(chain, whole = chain.length <= LONGEST_CHAIN) {
-  // A permission's role has just named the application.
+  // As in `access`, a permission goes without its application, which its row or column names.
   const step = (/** @type {Entity} */ hop) =>
     link(hop, hop.kind === "permission" ? hop.name : fullName(hop));
   const rest = `${figure(chain.length - 2 * CHAIN_END)} more`;
@@ -124,6 +124,17 @@ export function chainLine(chain, whole = chain.length <= LONGEST_CHAIN) {
   const parts = steps.flatMap((element, at) => (at === 0 ? [element] : [" → ", element]));
   const line = html("span", { class: "chain" }, parts);
   return line;
+}
+
+/**
+ * A chain, and under it the `until` and `reason` of the entry with which it starts.
+ * @param {Entity[]} chain
+ */
+export function chainWithTerms(chain) {
+  const entry = entryOf(chain[0], chain[1]);
+  if (!entry) return chainLine(chain);
+  const terms = html("div", { class: entry.expired ? "terms expired" : "terms" }, [entry.text]);
+  return html("div", {}, [chainLine(chain), terms]);
 }
 
 /**

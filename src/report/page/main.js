@@ -1,6 +1,7 @@
 // The frame of the page: the address after `#` chooses the view, and a search takes its place.
 
-import { NOUNS, badge, capitalised, counted, html } from "./elements.js";
+import { NOUNS, badge, capitalised, html } from "./elements.js";
+import { entriesCard, entryRows } from "./entries.js";
 import { matrixView } from "./matrix.js";
 import { nestingView } from "./nesting.js";
 import { data, entities, ofKind } from "./network.js";
@@ -12,12 +13,14 @@ function byId(id) {
 }
 
 const searchBox = /** @type {HTMLInputElement} */ (byId("search"));
+const FIRST_VIEW = ofKind("group").length > 0 ? "nesting" : "role";
 
 /** @returns {{ tab: string, content: Node[] }} */
 function currentView() {
   const query = searchBox.value.trim();
   if (query) return { tab: "", content: searchView(query) };
-  const [route, argument] = location.hash.slice(1).split("/");
+  const [route, argument] = (location.hash.slice(1) || FIRST_VIEW).split("/");
+  if (route === "expiry") return { tab: route, content: [entriesCard(entryRows)] };
   if (route === "matrix") return { tab: route, content: matrixView(Number(argument)) };
   const entity = route === "show" ? entities[Number(argument)] : undefined;
   const kind = LISTED.find((listed) => listed === (entity?.kind ?? route));
@@ -48,28 +51,31 @@ function addTabs() {
     html("a", { href: "#nesting" }, ["Nesting"]),
     html("a", { href: "#matrix" }, ["Matrix"]),
     ...lists,
+    ...(entryRows.length > 0 ? [html("a", { href: "#expiry" }, ["Expiry ", badge(entryRows.length)])] : []),
   );
 }
 
 function sayWhatIsCovered() {
   const environment = data.environment === null ? "" : `, for ${data.environment}`;
-  byId("origin").textContent = data.live
-    ? "As read from the tenant"
+  const origin = data.live
+    ? `As read from the tenant${environment}`
     : `As the files declare it${environment}; the tenant may hold more`;
-  const unmanaged = entities.filter((entity) => entity.unmanaged);
-  if (unmanaged.length === 0) return;
-  const [groups, roles] = [ofKind("group", unmanaged).length, ofKind("role", unmanaged).length];
-  const parts = [
-    ...(groups > 0 ? [`members of ${counted(groups, "group")}`] : []),
-    ...(roles > 0 ? [`direct users of ${counted(roles, "role")}`] : []),
-  ];
-  const notice = html("p", { class: "notice", role: "note" }, [
-    html("strong", {}, ["People may be missing. "]),
-    `The ${parts.join(" and the ")} are managed elsewhere; `,
-    html("code", {}, ["--live"]),
-    " includes them.",
-  ]);
-  byId("notices").append(notice);
+  const backend = data.backend === "core" ? "Core RBAC" : "Authorization Extension";
+  const time = data.at === null ? [] : [`Expiry as at ${data.at}`];
+  byId("origin").textContent = [backend, origin, ...time].join(" · ");
+}
+
+/** Each warning stands alone, and the limits share one box. */
+function showCaveats() {
+  const sentences = (/** @type {boolean} */ areWarnings) =>
+    data.caveats.filter((it) => it.warning === areWarnings).map((it) => `${capitalised(it.message)}.`);
+  for (const warning of sentences(true)) {
+    byId("notices").append(html("p", { class: "notice warning", role: "note" }, [warning]));
+  }
+  const limits = sentences(false).map((limit) => html("li", {}, [limit]));
+  if (limits.length === 0) return;
+  const content = [html("strong", {}, ["What this report cannot show"]), html("ul", {}, limits)];
+  byId("notices").append(html("div", { class: "notice", role: "note" }, content));
 }
 
 function offerThemes() {
@@ -87,6 +93,7 @@ function offerThemes() {
 
 addTabs();
 sayWhatIsCovered();
+showCaveats();
 offerThemes();
 show();
 searchBox.addEventListener("input", show);

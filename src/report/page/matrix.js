@@ -1,12 +1,13 @@
-// Groups against the permissions of one application.
+// Groups against the permissions of one application. Where there are no groups, roles stand in.
 
-import { aside, button, card, chainLine, html, link } from "./elements.js";
+import { NOUNS, aside, button, capitalised, card, chainLine, html, link } from "./elements.js";
 import { Walk, ofKind } from "./network.js";
 import { paged } from "./paging.js";
 
 /** @import { Entity } from "./network.js" */
 
 const MATRIX = { rows: 50, columns: 24, upright: 7 };
+const ROW_KIND = ofKind("group").length > 0 ? "group" : "role";
 
 /** @param {number} chosen The place of the application, in order of name. */
 export function matrixView(chosen) {
@@ -23,51 +24,54 @@ export function matrixView(chosen) {
   const pages = (/** @type {string} */ name) =>
     paged(permissions.filter((it) => it.application === name), MATRIX.columns, "permissions", matrix);
   const content = html("div", {}, [pages(application)]);
-  const legend = "● through a role of its own   ○ through nesting   Choose a mark for its chain.";
-  return [card(["What each group can do in ", choice], [aside(legend), content])];
+  const marks = ROW_KIND === "group" ? "● through a role of its own   ○ through nesting   " : "";
+  const legend = `${marks}Choose a mark for its chain.`;
+  return [card([`What each ${ROW_KIND} can do in `, choice], [aside(legend), content])];
 }
 
 /**
- * Has a row for each group that holds any of the permissions.
+ * Has a row for each group or role that holds any of the permissions.
  * @param {Entity[]} permissions
  */
 function matrix(permissions) {
   const walks = permissions.map(
     (permission) => new Walk(permission, "heldBy", ({ kind }) => kind === "role" || kind === "group"),
   );
-  const groups = ofKind("group").filter((group) => walks.some((walk) => walk.has(group)));
+  const holders = ofKind(ROW_KIND).filter((holder) => walks.some((walk) => walk.has(holder)));
   const explanation = html("p", { class: "explanation", role: "status" });
 
   /**
-   * @param {Entity} group
+   * @param {Entity} holder
    * @param {Walk} walk
    */
-  function cell(group, walk) {
-    if (!walk.has(group)) return html("td");
-    const isOwn = walk.parent(group).kind === "role";
+  function cell(holder, walk) {
+    if (!walk.has(holder)) return html("td");
+    const isOwn = walk.parent(holder).kind !== "group";
     const mark = button(isOwn ? "●" : "○", () => {
-      explanation.replaceChildren(chainLine(walk.chain(group)));
+      explanation.replaceChildren(chainLine(walk.chain(holder)));
     });
-    mark.title = `${group.name} has ${walk.start.name} through ${isOwn ? "a role" : "nesting"}`;
+    const way = ROW_KIND === "group" ? ` through ${isOwn ? "a role" : "nesting"}` : "";
+    mark.title = `${holder.name} has ${walk.start.name}${way}`;
     return html("td", { class: isOwn ? "own" : "inherited" }, [mark]);
   }
 
   /** @param {Entity[]} page */
   function grid(page) {
     const titles = permissions.map((it) => html("th", { scope: "col" }, [link(it, it.name)]));
-    const head = html("tr", {}, [html("th", { scope: "col" }, ["Group"]), ...titles]);
-    const rows = page.map((group) => {
-      const cells = walks.map((walk) => cell(group, walk));
-      return html("tr", {}, [html("th", { scope: "row" }, [link(group)]), ...cells]);
+    const head = html("tr", {}, [html("th", { scope: "col" }, [capitalised(ROW_KIND)]), ...titles]);
+    const rows = page.map((holder) => {
+      const cells = walks.map((walk) => cell(holder, walk));
+      return html("tr", {}, [html("th", { scope: "row" }, [link(holder)]), ...cells]);
     });
     const style = permissions.length > MATRIX.upright ? "matrix turned" : "matrix";
     const parts = [html("thead", {}, [head]), html("tbody", {}, rows)];
     return html("div", { class: "scroll" }, [html("table", { class: style }, parts)]);
   }
 
-  const rest = groups.length > 0 ? "Groups that are not listed have none" : "No group has any";
+  const { one, many } = NOUNS[ROW_KIND];
+  const rest = holders.length > 0 ? `${capitalised(many)} that are not listed have none` : `No ${one} has any`;
   return html("div", {}, [
-    paged(groups, MATRIX.rows, "groups", grid),
+    paged(holders, MATRIX.rows, many, grid),
     explanation,
     aside(`${rest} of these permissions. A permission's page also has those who hold it directly.`),
   ]);

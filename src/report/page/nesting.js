@@ -128,7 +128,7 @@ function box(group, { x, y }, undrawn, isFocus) {
   const roles = ofKind("role", group.holds).map(fullName);
   const people = [
     ...(members > 0 ? [counted(members, "person")] : []),
-    ...(group.unmanaged ? ["not listed"] : []),
+    ...(group.unmanaged ? [members > 0 ? "maybe more" : "not listed"] : []),
     ...(ofKind("idp_group", group.heldBy).length > 0 ? ["mapped"] : []),
   ].join(", ");
   const given = roles.length > 1 ? counted(roles.length, "role") : roles.join();

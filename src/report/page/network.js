@@ -10,17 +10,35 @@
  * @property {string} name
  * @property {string} [application]
  * @property {string} [detail] A description, a person's user id, or a login's connection.
- * @property {boolean} [unmanaged]
+ * @property {boolean} [unmanaged] Some or all of its members or direct users are not known.
+ * @property {boolean} [rbac_off] It is a scope that anyone gets by asking.
+ * @property {string} [declared_as] On Core, what the files call an application's role.
  * @property {Entity[]} holds
  * @property {Entity[]} heldBy
  */
 
 /**
+ * The `until` and `reason` of one edge.
+ * @typedef {object} ListEntry
+ * @property {number} from
+ * @property {number} to
+ * @property {string} text Both in words, as `access` prints them.
+ * @property {string | null} until
+ * @property {string | null} reason
+ * @property {boolean} expired
+ * @property {number | null} end When it ends, in seconds since 1970.
+ */
+
+/**
  * @typedef {object} Data
+ * @property {"extension" | "core"} backend
  * @property {boolean} live
  * @property {string | null} environment
+ * @property {string | null} at The time at which `until` was judged, if one was chosen.
+ * @property {{ message: string, warning: boolean }[]} caveats
  * @property {Omit<Entity, "id" | "holds" | "heldBy">[]} nodes Sorted by kind and name.
  * @property {[number, number][]} edges
+ * @property {ListEntry[]} entries
  */
 
 /** @type {Data} */
@@ -31,6 +49,24 @@ export const entities = data.nodes.map((node, id) => ({ ...node, id, holds: [], 
 for (const [from, to] of data.edges) {
   entities[from].holds.push(entities[to]);
   entities[to].heldBy.push(entities[from]);
+}
+
+export const listEntries = data.entries;
+const entriesByEdge = new Map(listEntries.map((entry) => [`${entry.from} ${entry.to}`, entry]));
+
+/**
+ * @param {Entity} holder
+ * @param {Entity} held
+ */
+export function entryOf(holder, held) {
+  return entriesByEdge.size > 0 ? entriesByEdge.get(`${holder.id} ${held.id}`) : undefined;
+}
+
+const NEVER = Number.MAX_SAFE_INTEGER;
+
+/** @param {ListEntry | undefined} entry */
+export function endOf(entry) {
+  return entry?.end ?? NEVER;
 }
 
 /**
@@ -69,13 +105,16 @@ let searchTexts;
  */
 export function matcher(query) {
   const texts = (searchTexts ??= entities.map((entity) =>
-    folded(`${fullName(entity)} ${entity.detail ?? ""} ${personOf(entity).detail ?? ""}`),
+    folded([fullName(entity), entity.declared_as, entity.detail, personOf(entity).detail].join(" ")),
   ));
   const words = folded(query).split(/\s+/);
   return (entity) => words.every((word) => texts[entity.id].includes(word));
 }
 
-/** A breadth-first search, which finds a shortest chain to all that it reaches. */
+/**
+ * A breadth-first search. To all that it reaches it finds the chain that lasts longest, and among
+ * those the shortest.
+ */
 export class Walk {
   /**
    * @param {Entity} start
@@ -90,14 +129,40 @@ export class Walk {
     /** @type {Int32Array} */
     this.parents = new Int32Array(entities.length).fill(-1);
     this.parents[start.id] = start.id;
-    // The loop also visits what it appends.
-    for (const parent of this.reached) {
-      for (const next of parent[heading]) {
-        if (this.has(next) || !enters(next)) continue;
-        this.parents[next.id] = parent.id;
-        this.reached.push(next);
+    /** @type {Map<number, [Entity, Entity][]>} The steps along entries that end, by their end. */
+    const postponed = new Map();
+    let done = 0;
+    const spread = () => {
+      for (; done < this.reached.length; done++) {
+        const parent = this.reached[done];
+        for (const next of parent[heading].filter(enters)) {
+          const end = endOf(heading === "holds" ? entryOf(parent, next) : entryOf(next, parent));
+          if (end === NEVER) {
+            this.#step(parent, next);
+          } else {
+            const steps = postponed.get(end) ?? [];
+            steps.push([parent, next]);
+            postponed.set(end, steps);
+          }
+        }
       }
+    };
+    spread();
+    // A chain has at most one entry, so no further step is postponed from here on.
+    for (const [, steps] of [...postponed].sort(([a], [b]) => b - a)) {
+      for (const [parent, next] of steps) this.#step(parent, next);
+      spread();
     }
+  }
+
+  /**
+   * @param {Entity} parent
+   * @param {Entity} next
+   */
+  #step(parent, next) {
+    if (this.has(next)) return;
+    this.parents[next.id] = parent.id;
+    this.reached.push(next);
   }
 
   /** @param {Entity} entity */

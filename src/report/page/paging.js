@@ -5,16 +5,20 @@ import { matcher } from "./network.js";
 
 /** @import { Child } from "./elements.js" */
 /** @import { Entity } from "./network.js" */
-/** @typedef {{ title: string, cell: (entity: Entity) => Child, style?: string }} Column */
+/**
+ * @template {Entity} [Row=Entity]
+ * @typedef {{ title: string, cell: (row: Row) => Child, style?: string }} Column
+ */
 
 const ROWS = 50;
 
 /**
  * Shows `draw` of one page, under a filter, a count and buttons if there is more than one.
- * @param {Entity[]} all
+ * @template {Entity} Row
+ * @param {Row[]} all
  * @param {number} size
  * @param {string} noun What the items are, in the plural.
- * @param {(page: Entity[]) => Node} draw
+ * @param {(page: Row[]) => Node} draw
  */
 export function paged(all, size, noun, draw) {
   if (all.length <= size) return draw(all);
@@ -48,9 +52,10 @@ export function paged(all, size, noun, draw) {
 }
 
 /**
- * @param {Entity[]} rows
+ * @template {Entity} Row
+ * @param {Row[]} rows
  * @param {string} noun
- * @param {Column[]} columns
+ * @param {Column<Row>[]} columns
  * @param {number} [size]
  */
 export function pagedTable(rows, noun, columns, size = ROWS) {

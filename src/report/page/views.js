@@ -1,6 +1,7 @@
 // Lists, search results, and the page of one person, group, role or permission.
 
-import { NOUNS, aside, badge, capitalised, card, chainLine, figure, html, link } from "./elements.js";
+import { NOUNS, aside, badge, capitalised, card, chainWithTerms, figure, html, link } from "./elements.js";
+import { entriesCard, entryRows } from "./entries.js";
 import { surroundings } from "./nesting.js";
 import { Walk, fullName, matcher, ofKind, personOf } from "./network.js";
 import { pagedTable } from "./paging.js";
@@ -11,6 +12,7 @@ import { pagedTable } from "./paging.js";
 /** @type {ListedKind[]} */
 export const LISTED = ["person", "group", "role", "permission", "idp_group"];
 const RESULTS_PER_KIND = 10;
+const RBAC_OFF = "RBAC is off for its API, so anyone gets it by asking, not only those listed here.";
 
 /**
  * A walk from each of a person's logins, with what only that login gets.
@@ -71,12 +73,18 @@ export function listing(kind, rows, size) {
     style: "detail",
   });
   const name = nameColumn(kind);
+  const people = holderCount("person");
+  /** @type {Column} */
+  const peopleOrAnyone = {
+    ...people,
+    cell: (entity) => (entity.rbac_off ? html("span", { class: "alarm" }, ["Anyone"]) : people.cell(entity)),
+  };
   const columns = {
     person: [name, detail("User id"), heldCount("group"), heldCount("role"), heldCount("permission")],
     idp_group: [name, heldCount("group"), heldCount("role"), heldCount("permission")],
-    group: [name, detail("Description"), holderCount("person"), heldCount("permission")],
-    role: [name, detail("Description"), holderCount("person"), heldCount("permission")],
-    permission: [name, detail("Description"), holderCount("person"), holderCount("idp_group")],
+    group: [name, detail("Description"), people, heldCount("permission")],
+    role: [name, detail("Description"), people, heldCount("permission")],
+    permission: [name, detail("Description"), peopleOrAnyone, holderCount("idp_group")],
   }[kind].filter(({ style }) => style !== "detail" || rows.some((entity) => entity.detail));
   const { many } = NOUNS[kind];
   return card([`${capitalised(many)} `, badge(rows.length)], [pagedTable(rows, many, columns, size)]);
@@ -99,7 +107,7 @@ export function searchView(query) {
  * @param {Entity[]} [found]
  */
 function chains(title, kind, walk, found = walk.found(kind)) {
-  const chain = { title: "Chain", cell: (/** @type {Entity} */ it) => chainLine(walk.chain(it)) };
+  const chain = { title: "Chain", cell: (/** @type {Entity} */ it) => chainWithTerms(walk.chain(it)) };
   const rows = found.sort((a, b) => a.id - b.id);
   const table = pagedTable(rows, NOUNS[kind].many, [nameColumn(kind), chain]);
   return card([`${title} `, badge(rows.length)], [table]);
@@ -141,7 +149,10 @@ export function entityView(entity, entityKind) {
     html("span", { class: `name ${entityKind}` }, [NOUNS[entityKind].one]),
     html("h2", {}, [fullName(entity)]),
     ...(entity.detail ? [aside(entity.detail)] : []),
-    ...(entity.unmanaged ? [aside(`Its ${missing} are managed elsewhere, and missing here.`)] : []),
+    ...(entity.declared_as ? [aside(`The files call it ${entity.declared_as}.`)] : []),
+    ...(entity.unmanaged ? [aside(`Its ${missing} are managed elsewhere, so some may be missing here.`)] : []),
+    ...(entity.rbac_off ? [html("p", { class: "alarm" }, [RBAC_OFF])] : []),
   ]);
-  return [heading, ...sections];
+  const entries = entryRows.filter(({ entry }) => [entry.from, entry.to].includes(entity.id));
+  return [heading, ...sections, ...(entries.length > 0 ? [entriesCard(entries)] : [])];
 }
