@@ -11,6 +11,7 @@ mod access;
 mod auth0;
 mod backend;
 mod cli;
+mod compare;
 mod config;
 mod doctor;
 mod edit;

@@ -53,7 +53,7 @@ impl Bench {
         self.folder.path().join(name)
     }
 
-    fn address(&self) -> String {
+    pub fn address(&self) -> String {
         self.sandbox.as_ref().map(Sandbox::address).unwrap_or_default()
     }
 
@@ -71,13 +71,26 @@ impl Bench {
         self.sandbox = Some(self.runtime.block_on(Sandbox::start(options)).unwrap());
     }
 
+    pub fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    /// Like `serve`, for a Core tenant.
+    pub fn serve_core(&mut self, state: &Value, mut options: Options) {
+        self.write("state.core.json", &state.to_string());
+        options.state_file = Some(self.path("state.json"));
+        self.sandbox = Some(self.runtime.block_on(Sandbox::start(options)).unwrap());
+    }
+
     pub fn once(&self, args: &[&str]) -> Cost {
         let mut command = Command::new(std::env::current_exe().unwrap());
         command
             .arg(MEASURE)
             .args(args)
             .current_dir(self.folder.path())
-            .env_remove("AUTHZ_ACCESS_TOKEN");
+            .env_remove("AUTHZ_ACCESS_TOKEN")
+            .env_remove("AUTH0_ACCESS_TOKEN")
+            .env_remove("AUTH0_AUDIENCE");
         command.envs([("AUTHZ_API_URL", self.address()), ("AUTH0_DOMAIN", self.address())]);
         command.envs([("AUTH0_CLIENT_ID", "bench"), ("AUTH0_CLIENT_SECRET", "bench-secret")]);
         let output = command.stderr(File::create(self.path("log")).unwrap()).output().unwrap();

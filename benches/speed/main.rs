@@ -1,6 +1,7 @@
-//! The figures of docs/performance.md. `cargo bench -- plan growth apply edit` runs the named tables.
+//! The figures of docs/performance.md. `cargo bench -- plan core-calls` runs only the named tables.
 
 mod bench;
+mod core;
 mod tenant;
 
 use std::time::Duration;
@@ -18,7 +19,16 @@ fn main() -> std::io::Result<()> {
     if args.first().is_some_and(|first| first == MEASURE) {
         return bench::measure(args.into_iter().skip(1));
     }
-    let tables = [("plan", plans as fn()), ("growth", growth), ("apply", applies), ("edit", edits)];
+    let tables = [
+        ("plan", plans as fn()),
+        ("growth", growth),
+        ("apply", applies),
+        ("edit", edits),
+        ("core-calls", core::calls),
+        ("core-peer", core::peer_calls),
+        ("core-plan", core::plans),
+        ("core-paced", core::paced),
+    ];
     let is_named = |name: &str| args.iter().any(|arg| arg == name);
     let wants_all = !tables.iter().any(|(name, _)| is_named(name));
     for (_, table) in tables.iter().filter(|(name, _)| wants_all || is_named(name)) {

@@ -101,7 +101,7 @@ impl AccessDiff {
         Self::gather(graph, graph.subjects(), deltas, &delta_of)
     }
 
-    fn gather(
+    pub(super) fn gather(
         graph: &Arc<Graph>,
         subjects: impl IntoIterator<Item = NodeId>,
         deltas: Deltas,

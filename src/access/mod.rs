@@ -11,6 +11,7 @@ mod explain;
 mod graph;
 mod ids;
 mod list_entry;
+mod rights_of_logins;
 mod rows;
 mod unknown;
 mod walk;

@@ -3,6 +3,7 @@
 mod access;
 mod apply;
 mod base;
+mod compare;
 mod completions;
 mod destination;
 mod diff;
@@ -80,6 +81,8 @@ enum Command {
     WhoCan(who_can::Args),
     Report(report::Args),
     Import(import::Args),
+    #[command(mut_arg("backend", compare::both_back_ends))]
+    Compare(compare::Args),
     Doctor(doctor::Args),
     Export(export::Args),
     Sandbox(sandbox::Args),
@@ -129,6 +132,7 @@ async fn run(command: Command) -> Outcome {
         Command::WhoCan(args) => who_can::run(args).await,
         Command::Report(args) => report::run(args).await,
         Command::Import(args) => import::run(args).await,
+        Command::Compare(args) => compare::run(args).await,
         Command::Doctor(args) => doctor::run(args).await,
         Command::Export(args) => export::run(args).await,
         Command::Sandbox(args) => sandbox::run(args).await,

@@ -87,6 +87,36 @@ impl TargetArgs {
 
     /// Like [`TargetArgs::connect`], for a command that reports an obstacle and goes on.
     pub async fn open(&self, desired: &Desired) -> Result<Target, Obstacle> {
+        if desired.backend == BackendKind::Core && self.url.is_some() && self.domain.is_none() {
+            // Going on would reach whichever tenant AUTH0_DOMAIN names, not the one that was meant.
+            return Err(Obstacle {
+                message: "--url names the extension's API, but the back end is Core".to_owned(),
+                help: Some("name the tenant with --domain".to_owned()),
+            });
+        }
+        self.open_back_end(desired).await
+    }
+
+    /// Opens the extension and Core, which must be of one tenant: the one that `desired` is for.
+    pub async fn connect_both(&self, desired: &Desired) -> Result<[Target; 2], Failure> {
+        let on = |backend| Desired { backend, ..desired.clone() };
+        let extension = self.open_back_end(&on(BackendKind::Extension)).await?;
+        let core = self.open_back_end(&on(BackendKind::Core)).await?;
+        extension.check_tenant(desired.tenant.as_deref())?;
+        core.check_tenant(desired.tenant.as_deref())?;
+        if let (Some(first), Some(second)) = (&extension.issuer, &core.issuer)
+            && first != second
+            && core.own_host.as_ref() != Some(first)
+        {
+            let message =
+                format!("the extension's token is from {first}, but Core's is from {second}");
+            return Err(Failure::refused(message)
+                .help("use the credentials of one tenant, from its own domain"));
+        }
+        Ok([extension, core])
+    }
+
+    async fn open_back_end(&self, desired: &Desired) -> Result<Target, Obstacle> {
         match &self.sandbox {
             Some(state_file) => self.start_sandbox(state_file, desired).await,
             None => self.tenant(desired.backend),
@@ -128,13 +158,6 @@ impl TargetArgs {
     }
 
     fn tenant(&self, backend: BackendKind) -> Result<Target, Obstacle> {
-        if backend == BackendKind::Core && self.url.is_some() && self.domain.is_none() {
-            // Going on would reach whichever tenant AUTH0_DOMAIN names, not the one that was meant.
-            return Err(Obstacle {
-                message: "--url names the extension's API, but the back end is Core".to_owned(),
-                help: Some("name the tenant with --domain".to_owned()),
-            });
-        }
         let settings = Settings::read(backend, self.url.as_deref(), self.domain.as_deref())?;
         let issuer = settings.credentials.issuer().or_else(|| host(settings.domain.as_deref()?));
         let own_host = settings.audience.as_deref().and_then(host);

@@ -1,5 +1,7 @@
 //! The stages of loading, in order.
 
+use std::collections::BTreeMap;
+
 use jiff::Timestamp;
 
 use super::diagnostic::AcrossEnvironments;
@@ -8,7 +10,7 @@ use super::place::Document;
 use super::shape::{Environments, Reader, Table};
 use super::syntax::Node;
 use super::{Code, Diagnostic, Diagnostics, Place, Sources, decode, rules, syntax};
-use crate::model::{BackendKind, Desired};
+use crate::model::{ApplicationId, BackendKind, Desired};
 
 /// What the command line says about how to read the files.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +28,8 @@ pub struct Selection {
 pub struct Loaded {
     pub desired: Desired,
     pub warnings: Diagnostics,
+    /// Each application's id on the extension, by alias, whichever back end was chosen.
+    pub extension_ids: BTreeMap<String, ApplicationId>,
     /// One for each of the desired state's checks.
     check_places: Vec<Place>,
 }
@@ -156,7 +160,15 @@ impl Parsed<'_> {
         if found.has_errors() {
             return Err(found);
         }
-        Ok(Loaded { desired, warnings: found, check_places })
+        let extension_ids = (declared.applications.iter())
+            .map(|it| {
+                (
+                    it.alias.to_string(),
+                    it.extension_id.as_ref().unwrap_or(&it.alias).as_str().into(),
+                )
+            })
+            .collect();
+        Ok(Loaded { desired, warnings: found, extension_ids, check_places })
     }
 }
 

@@ -79,6 +79,8 @@ codes! {
         MadeAnew = "made-anew",
         MembersManaged = "members-managed",
         MembersUnmanaged = "members-unmanaged",
+        NewlyReached = "newly-reached",
+        NoCounterpart = "no-counterpart",
         NoSuchUser = "no-such-user",
         NotEnforced = "not-enforced",
         NotPruned = "not-pruned",

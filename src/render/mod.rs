@@ -2,6 +2,7 @@
 
 pub mod access;
 mod comment;
+pub mod comparison;
 pub mod diagnostics;
 pub mod environments;
 pub mod file_diff;
@@ -9,6 +10,7 @@ pub mod json;
 mod markdown_text;
 pub mod plan_markdown;
 pub mod plan_text;
+mod unseen;
 mod wording;
 
 /// Breaks a line at spaces, indenting what follows. Without a width it stays whole.

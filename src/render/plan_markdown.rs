@@ -90,11 +90,12 @@ fn heading(plan: &Plan, Part { environments, may_be_green, .. }: Part<'_>) -> St
         let remark = remark.map(|it| format!(" {it}")).unwrap_or_default();
         text += &format!("\nThe files compared with {}.{remark}\n", code(base));
     }
+    text.extend(super::unseen::sentence(plan.backend).map(|sentence| format!("\n{sentence}\n")));
     text
 }
 
 /// These come before the gains, so each may take only a little of the room.
-fn objections(comment: &mut Comment, plan: &Plan) {
+pub(super) fn objections(comment: &mut Comment, plan: &Plan) {
     let section = |title, noun, unfolded| Section { title, noun, unfolded, share: Share::Little };
     let refusals = plan.refusals.iter().map(|refusal| {
         let (message, help) = (sentence(&refusal.message), sentence(&refusal.help));
@@ -132,7 +133,7 @@ fn objections(comment: &mut Comment, plan: &Plan) {
     );
 }
 
-fn access(comment: &mut Comment, plan: &Plan) {
+pub(super) fn access(comment: &mut Comment, plan: &Plan) {
     let rows = wording::access_rows(plan);
     let gravest = rows.iter().map(|row| row.kind).min();
     let item = |(at, row): (usize, &Row)| {

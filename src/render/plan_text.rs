@@ -46,6 +46,9 @@ pub fn render(plan: &Plan, calls: Calls, width: Option<usize>) -> String {
         page.rows(&plan.gaps, &plan.gaps.rows(), |_| "briefly lost by");
     }
     page.left_alone(plan);
+    if let Some(sentence) = super::unseen::sentence(plan.backend) {
+        page.paragraph(&paint(DIM, sentence));
+    }
     page.objections(plan);
     page.verdict(plan);
     page.text

@@ -4,6 +4,7 @@ mod access;
 mod action;
 mod api;
 mod apply;
+mod compare;
 mod core;
 mod diff;
 mod doctor;

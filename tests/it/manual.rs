@@ -75,6 +75,11 @@ fn the_guide_to_recovering_shows_real_output() {
 }
 
 #[test]
+fn the_move_to_core_shows_real_output() {
+    run_page("docs/after-rules.md");
+}
+
+#[test]
 fn every_link_between_pages_leads_to_a_file_and_a_heading() {
     let docs = fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
     for page in

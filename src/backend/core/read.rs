@@ -74,7 +74,16 @@ impl Client {
         live_apis.iter().for_each(|api| insert_api(state, api));
         let existing = live_roles.iter().map(|role| role.id.clone()).collect();
         live_roles.into_iter().for_each(|role| state.insert(role_record(role)));
-        self.read_links(state, &existing).await
+        let saw_groups = state.core.provisioned_groups.is_some();
+        self.read_links(state, &existing).await?;
+        if saw_groups && state.core.provisioned_groups.is_none() {
+            // Going on would take their roles for held back, and so for nothing left to do.
+            return Err(Error::usage(
+                "the roles of provisioned groups could be read before, and now cannot",
+                "a group may have been deleted meanwhile; run `rolecall plan` to see what is left",
+            ));
+        }
+        Ok(())
     }
 
     /// Those of `ids` that exist: one by one, or from the whole list if that is fewer calls.

@@ -14,6 +14,7 @@ use crate::backend::{Call, Request, WriteError};
 use crate::model::{ApplicationId, End, Link, Record, RecordId, State, UserId};
 
 const NOT_FOUND: Option<u16> = Some(404);
+const CONFLICT: Option<u16> = Some(409);
 
 /// Sends the calls of one apply.
 pub struct Writer<'a> {
@@ -69,13 +70,13 @@ impl<'a> Writer<'a> {
                 self.change_links(links, remove).await?
             }
             Call::Scopes { create_as: Some(_), .. } if !is_retry => {
-                self.send(call).await.map_err(failure)?;
+                self.create(call, is_retry).await?;
                 self.remember_scopes(call);
             }
             Call::Scopes { api, create_as, changes } => {
                 match self.client.api_to_edit(api).await.map_err(WriteError::Refused)? {
                     Some(current) => self.replace_scopes(&current, changes).await?,
-                    None if create_as.is_some() => drop(self.send(call).await.map_err(failure)?),
+                    None if create_as.is_some() => drop(self.create(call, is_retry).await?),
                     None => return Err(WriteError::Gone),
                 }
                 self.remember_scopes(call);
@@ -96,16 +97,18 @@ impl<'a> Writer<'a> {
         {
             return Ok(made.id);
         }
-        match self.send(call).await {
-            Ok(reply) => reply["id"].as_str().map(RecordId::from).ok_or_else(|| {
-                WriteError::Unclear(Error::new("the reply to a new role does not give its id"))
-            }),
+        self.create(call, is_retry).await?["id"].as_str().map(RecordId::from).ok_or_else(|| {
+            WriteError::Unclear(Error::new("the reply to a new role does not give its id"))
+        })
+    }
+
+    /// Sends the call that makes a role or an API.
+    async fn create(&self, call: &Call, is_retry: bool) -> Result<Value, WriteError> {
+        self.send(call).await.map_err(|error| match error.status() {
             // The first attempt has landed after all, so the next look will find it.
-            Err(error) if is_retry && error.status() == Some(409) => {
-                Err(WriteError::Unclear(error))
-            }
-            Err(error) => Err(failure(error)),
-        }
+            CONFLICT if is_retry => WriteError::Unclear(error),
+            _ => failure(error),
+        })
     }
 
     /// The call replaces the whole list, so it is built on the newest one there is.

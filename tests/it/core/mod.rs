@@ -1,8 +1,10 @@
 //! Plans and applies on Core, against the sandbox.
 
 mod calls;
+mod faults;
 mod random;
 mod safety;
+mod stored;
 
 use serde_json::{Value, json};
 

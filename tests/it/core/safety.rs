@@ -145,6 +145,22 @@ fn deleting_a_scope_that_no_role_holds_is_not_green_as_a_user_may_hold_it_direct
 }
 
 #[test]
+fn every_review_says_what_it_cannot_see_and_only_on_core() {
+    let server = Server::with_core(&tenant(&["pay"], json!([role("Payer", &["pay"], &[])])));
+    let project = against(&server, &files(PAYER, ""));
+    project.write("base.yaml", files(&PAYER.replace("users: []", "users: [auth0|ada]"), ""));
+    for command in [&["plan"][..], &["diff", "base.yaml"]] {
+        for format in ["text", "markdown"] {
+            let on = |backend| {
+                project.run(&[command, &["--format", format, "--backend", backend]].concat())
+            };
+            on("core").exits(0).says("without a role, and roles within organizations");
+            on("extension").exits(0).never_says("Not seen");
+        }
+    }
+}
+
+#[test]
 fn a_mapping_is_held_back_without_a_provisioned_group_or_the_scope_to_read_one() {
     let server = Server::with_core(&tenant(&["pay"], json!([role("Payer", &["pay"], &[])])));
     let group = "groups: {G: {roles: [billing/Payer], mappings: [{connection: okta, group: Tax}]}}";

@@ -5,33 +5,42 @@ use serde_json::Value;
 use super::{LastCall, kill_apply_at, kill_at, world};
 use crate::order::changing;
 use crate::support::oracle::{self, Fault};
-use crate::support::world::{World, items, seeds};
-use crate::support::{Proxy, Server};
+use crate::support::world::{items, seeds};
+use crate::support::{BackEnd, Proxy, Server};
 
 #[test]
 fn after_a_kill_at_any_step_of_a_random_apply_a_rollback_restores_everybodys_access() {
+    kill_and_roll_back(BackEnd::Extension);
+}
+
+#[test]
+fn a_rollback_after_a_kill_restores_everybodys_access_on_core_too() {
+    kill_and_roll_back(BackEnd::Core);
+}
+
+fn kill_and_roll_back(back_end: BackEnd) {
     let proxy = Proxy::watching(Server::empty());
     let mut inside_gaps = 0;
     for seed in seeds(4) {
-        let (before, after) = World::random_pair(seed);
-        let start = before.export();
-        proxy.reset(&start);
-        let project = proxy.project(&after.files());
+        let (saved, files) = back_end.random_change(seed);
+        back_end.reset(&proxy, &saved);
+        let start = back_end.export(&proxy.server);
+        let project = proxy.project(&files);
         let plan = project.run(&["plan", "--format", "json", "--allow-gap"]).exits(0).json();
         project.run(&["apply", "--yes", "--allow-gap"]).exits(0);
-        let end = proxy.server.export();
+        let end = back_end.export(&proxy.server);
 
         for step in 0..items(&plan["steps"]).len() {
             for call in [LastCall::Landed, LastCall::Lost] {
                 println!("seed {seed}, step {step}, {call:?}");
-                proxy.reset(&start);
+                back_end.reset(&proxy, &saved);
                 let receipt = kill_apply_at(&proxy, &project, step, call);
-                let killed = [proxy.server.export()];
+                let killed = [back_end.export(&proxy.server)];
                 inside_gaps += usize::from(!oracle::gaps(&start, &killed, &end).is_empty());
 
                 let run = project.run(&["rollback", &receipt, "--yes", "--allow-gap"]).exits(0);
                 assert_safe(&killed[0], &proxy.log().states, &start, &run.stdout);
-                assert_eq!(world(&proxy), before);
+                back_end.assert_holds(&proxy.server, &start);
                 run.never_says("verified all but").never_says("after the apply");
             }
         }
