@@ -1,4 +1,4 @@
-//! Auth0's Authorization Extension as code.
+//! Auth0 authorization as code, for Core RBAC and the Authorization Extension.
 //!
 //! The command-line tool is the product. The library offers the two parts that are useful alone:
 //! a typed client for the extension's [`api`], and a [`sandbox`] that serves that API on loopback.

@@ -107,7 +107,9 @@ impl<'a> Explainer<'a> {
         let holder = |node: NodeId| {
             let label = graph.label(node, Side::After);
             let (chain, entry) = match first_steps.get(&node) {
-                Some(&(next, entry)) => ([vec![label], walk.chain(next, Side::After)].concat(), entry),
+                Some(&(next, entry)) => {
+                    ([vec![label], walk.chain(next, Side::After)].concat(), entry)
+                }
                 None => (walk.chain(node, Side::After), None),
             };
             Some(Holder { subject: graph.subject(node)?, label, chain, entry })

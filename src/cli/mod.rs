@@ -56,7 +56,7 @@ Exit codes:
   2  Changes are pending (only with --detailed-exitcode)
   3  A check, a guard or a stale plan said no; nothing was written";
 
-/// Auth0's Authorization Extension as code
+/// Auth0 authorization as code, for Core RBAC and the Authorization Extension
 #[derive(Parser)]
 #[command(name = "rolecall", version, after_help = AFTER_HELP, max_term_width = 100)]
 struct Cli {

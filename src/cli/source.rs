@@ -57,7 +57,9 @@ impl SourceArgs {
         };
         let needs_environment = found.iter().any(|it| it.code == Code::EnvironmentNeeded);
         let cause = if needs_environment { "need --env" } else { "are not valid" };
-        output::note(&format!("the desired-state files {cause}, so ids stand in for their names, and no `until` is shown"));
+        output::note(&format!(
+            "the desired-state files {cause}, so ids stand in for their names, and no `until` is shown"
+        ));
         let backend = match selection.backend {
             Some(backend) => Some(backend),
             None => backend_of_every_environment(&path, &selection)?,

@@ -80,7 +80,8 @@ pub async fn run(args: Args) -> Outcome {
 
     let mut explainer = Explainer::new(&graph, &source.entries);
     let holders = explainer.holders(node);
-    let caveats = caveats::of(&source, &Question::WhoCan { item, givers: explainer.givers([node]) });
+    let caveats =
+        caveats::of(&source, &Question::WhoCan { item, givers: explainer.givers([node]) });
     match args.format {
         Format::Text => {
             let width = output::width(&io::stdout());
@@ -99,7 +100,8 @@ pub async fn run(args: Args) -> Outcome {
 
 /// The item that a name means. An exact name without an application wins.
 fn find(kind: Kind, wanted: &str, graph: &Graph, source: &Source) -> Option<NodeId> {
-    let item = |application, name: &str| graph.item_id(&Item { kind, application, name: name.into() });
+    let item =
+        |application, name: &str| graph.item_id(&Item { kind, application, name: name.into() });
     // An id can be a URL, so any slash may be the one that ends the application.
     let mut splits = wanted.match_indices('/').map(|(at, _)| (&wanted[..at], &wanted[at + 1..]));
     item(None, wanted).or_else(|| {
@@ -139,7 +141,9 @@ fn not_found(kind: Kind, wanted: &str, graph: &Graph, source: &Source) -> Failur
         _ if kind == Kind::Group && !source.state.backend.has_group_claims() => {
             "Core stores no groups, so only those of the files are known".to_owned()
         }
-        _ => "the tenant does not have it; without --live or a target, the files are read".to_owned(),
+        _ => {
+            "the tenant does not have it; without --live or a target, the files are read".to_owned()
+        }
     };
     Failure::new(format!("there is no {kind} {wanted}")).help(help)
 }

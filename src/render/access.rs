@@ -52,7 +52,8 @@ fn section(heading: &str, lines: Vec<Line<'_>>, width: Option<usize>) -> String 
         let via = format!("      {dim}via {}{dim:#}", visible(&chain_text(chain)));
         text += &format!("  {}\n{}\n", visible(label), wrap(&via, "        ", width));
         if let Some(entry) = entry {
-            let colour = if entry.expired { AnsiColor::Red } else { AnsiColor::Yellow }.on_default();
+            let colour =
+                if entry.expired { AnsiColor::Red } else { AnsiColor::Yellow }.on_default();
             let terms = format!("      {colour}{}{colour:#}", visible(&entry.to_string()));
             text += &format!("{}\n", wrap(&terms, "        ", width));
         }

@@ -15,7 +15,10 @@ pub enum Question<'a> {
     /// What one login gets.
     Access(&'a Login),
     /// Who has one item, which these roles and groups give.
-    WhoCan { item: &'a Item, givers: FxHashSet<&'a Key> },
+    WhoCan {
+        item: &'a Item,
+        givers: FxHashSet<&'a Key>,
+    },
     /// Who has each item of one kind.
     All(Kind),
     Everything,
@@ -115,7 +118,9 @@ impl Question<'_> {
 fn rbac_off(Source { state, labels, .. }: &Source, question: &Question<'_>) -> Option<String> {
     let with_scopes = state.records.values().filter_map(|record| record.application.as_ref());
     let apis: BTreeSet<&str> = with_scopes
-        .filter(|&api| has_rbac_off(api, state) && question.application().is_none_or(|it| it == api))
+        .filter(|&api| {
+            has_rbac_off(api, state) && question.application().is_none_or(|it| it == api)
+        })
         .map(|api| labels.application(api))
         .collect();
     (question.is_about(Kind::Permission) && !apis.is_empty()).then(|| {
@@ -133,7 +138,9 @@ fn expired(source: &Source, question: &Question<'_>) -> Option<String> {
         .filter(|link| user.as_ref().is_none_or(|user| *user == link.to))
         .filter_map(|link| Some((link, state.records.get(&link.owner_key())?)))
         .filter(|(_, owner)| question.depends_on(&owner.key()))
-        .map(|(link, owner)| format!("{} in {}", state.end_label(link, labels), owner.title(labels)))
+        .map(|(link, owner)| {
+            format!("{} in {}", state.end_label(link, labels), owner.title(labels))
+        })
         .collect();
     (!entries.is_empty()).then(|| {
         format!(

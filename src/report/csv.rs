@@ -44,7 +44,9 @@ pub fn write(out: &mut dyn Write, source: &Source, graph: &Graph, kind: Kind) ->
 fn subject_cells<'a>(subject: Subject<'a>, labels: &'a Labels) -> [&'a str; 4] {
     match subject {
         Subject::User { user } => ["user", labels.user(user), user.as_str(), ""],
-        Subject::Login { user, connection } => ["user", labels.user(user), user.as_str(), connection],
+        Subject::Login { user, connection } => {
+            ["user", labels.user(user), user.as_str(), connection]
+        }
         Subject::IdpGroup { connection, idp_group } => ["idp_group", idp_group, "", connection],
         Subject::HolderOf { holder_of, .. } => ["role", holder_of, "", ""],
         Subject::MemberOf { member_of } => ["group", member_of, "", ""],

@@ -47,7 +47,8 @@ struct Notice {
 }
 
 pub fn page(source: &Source, caveats: &[Caveat]) -> serde_json::Result<String> {
-    let notice = |it: &Caveat| Notice { message: visible(&it.message), warning: it.code.is_warning() };
+    let notice =
+        |it: &Caveat| Notice { message: visible(&it.message), warning: it.code.is_warning() };
     let data = Data {
         format_version: 1,
         backend: source.state.backend,

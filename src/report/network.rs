@@ -210,7 +210,8 @@ impl<'a> Builder<'a> {
                 let held = self.state.records.get(&link.held_key()?)?;
                 // A permission reaches the tokens of its role's application, whatever its own is.
                 // Under a role that has none, it stays with its own.
-                let roles_own = owner.application.as_ref().filter(|_| held.kind == Kind::Permission);
+                let roles_own =
+                    owner.application.as_ref().filter(|_| held.kind == Kind::Permission);
                 self.record_in(roles_own.or(held.application.as_ref()), held)
             }
         };

@@ -64,7 +64,8 @@ fn a_tenant_that_is_as_declared_gives_the_files_answers() {
         "report --format csv --rows groups",
         "report --format mermaid",
     ] {
-        let [files, live] = ["", " --live"].map(|it| ask(&project, &format!("{command}{it}")).stdout);
+        let [files, live] =
+            ["", " --live"].map(|it| ask(&project, &format!("{command}{it}")).stdout);
         assert_eq!(files, live, "{command}");
         assert!(files.contains("Treasury"), "{command}: {files}");
     }
@@ -91,7 +92,9 @@ fn the_tenant_decides_who_holds_a_role_and_the_files_only_explain() {
     );
     // Ben lacks one of the group's roles, so the group does not explain the other.
     assert_eq!(users(&project, "--role Auditor --live")[1], "ben > Auditor");
-    ask(&project, "who-can --group Finance --live").never_says("ben").says("less any member who lacks");
+    ask(&project, "who-can --group Finance --live")
+        .never_says("ben")
+        .says("less any member who lacks");
 
     let without_files = Project::empty().against(&server.address());
     let question = "https://billing.example/pay --live --backend core";
@@ -103,9 +106,13 @@ fn every_answer_says_what_cannot_be_seen() {
     let server = tenant(&["x|1", "x|2"], false);
     let token = server.core_token("read:roles read:users read:role_members read:resource_servers");
     let project = Project::new(FILES).against(&server.address()).env("AUTH0_ACCESS_TOKEN", &token);
-    for command in
-        ["access ada", "who-can hr/read", "report --format csv", "report --format mermaid", "report"]
-    {
+    for command in [
+        "access ada",
+        "who-can hr/read",
+        "report --format csv",
+        "report --format mermaid",
+        "report",
+    ] {
         ask(&project, command).says("without a role").says("organization").says("has RBAC off");
         let live = ask(&project, &format!("{command} --live")).never_says("EMEA");
         for caveat in [
@@ -150,8 +157,9 @@ fn random_tenants_are_reported_as_they_are_whatever_the_files_say() {
         let project = Project::new(&declared.core_files()).against(&server.address());
         let exports = [&live, &declared].map(|world| as_export(&world.core_state()));
         for (flag, export) in [" --live", ""].into_iter().zip(&exports) {
-            let tables = ["permissions", "roles"]
-                .map(|rows| table(&ask(&project, &format!("report --format csv --rows {rows}{flag}"))));
+            let tables = ["permissions", "roles"].map(|rows| {
+                table(&ask(&project, &format!("report --format csv --rows {rows}{flag}")))
+            });
             for subject in oracle::subjects([&exports[0], &exports[1]]) {
                 let mut expected = oracle::access(export, &subject);
                 expected.retain(|entry| !entry.starts_with("group "));

@@ -57,7 +57,9 @@ fn terms_of(project: &Project, permission: &str, flags: &str) -> (Value, Value) 
 #[test]
 fn an_entry_shows_until_it_expires_and_then_only_while_the_tenant_has_it() {
     let lists = [format!("[{GRACE}]"), format!("{{include: [{GRACE}]}}")];
-    for (backend, members) in BACKENDS.iter().flat_map(|it| lists.iter().map(move |list| (it, list))) {
+    for (backend, members) in
+        BACKENDS.iter().flat_map(|it| lists.iter().map(move |list| (it, list)))
+    {
         let project = applied(&files(backend, members, ""));
         for flags in ["", " --at 2999-01-31", " --sandbox"] {
             assert_eq!(terms_of(&project, "deploy", flags), (json!("2999-01-31"), Value::Null));
@@ -143,7 +145,8 @@ fn a_reason_stays_text() {
     }
     assert_eq!(table(&ask(&project, "report --format csv"))[0][10], format!("'{spelled}"));
     assert_eq!(ask(&project, "report").stdout.matches("</script").count(), 2);
-    ask(&project, "report --format mermaid").says("-->|\"reason#58;#32;#61;1#43;1 #34;#124;#32;#60;");
+    ask(&project, "report --format mermaid")
+        .says("-->|\"reason#58;#32;#61;1#43;1 #34;#124;#32;#60;");
 }
 
 #[test]

@@ -92,7 +92,8 @@ fn a_table_that_leaves_holders_out_says_so_beside_the_released_columns() {
     let run = ask(&Project::new(FILES), "report --format csv")
         .says("leaves out 1 role with no permission (shop/Clerk); --rows roles")
         .says("leaves out 2 groups with no permission (Night, Staff); --rows groups");
-    let header = "subject_type,subject,user_id,connection,application,application_id,permission,chain";
+    let header =
+        "subject_type,subject,user_id,connection,application,application_id,permission,chain";
     assert_eq!(run.stdout, format!("{header}\n"));
     let complete = Project::new(&FILES.replace("Clerk: {", "Clerk: {permissions: [sell], "));
     ask(&complete, "report --format csv").never_says("leaves out");
