@@ -37,6 +37,8 @@ pub fn compare(
     let [users_gaining, users_losing] = access.users_affected();
     let changes_rights = !access.is_empty();
     Ok(Plan {
+        expiry_changes: Vec::new(),
+        terms: Default::default(),
         format_version: FORMAT_VERSION,
         backend: BackendKind::Core,
         environment: files.environment.clone(),

@@ -16,8 +16,8 @@ pub(crate) mod untidy;
 pub(crate) use backend_kind::BackendKind;
 pub(crate) use core_facts::{Api, CoreFacts};
 pub(crate) use desired::{
-    AnyRole, Check, CheckRule, CheckSubject, Desired, DesiredApplication, DesiredGroup,
-    DesiredPermission, DesiredRole, TenantRole,
+    Check, CheckRule, CheckSubject, Desired, DesiredApplication, DesiredGroup, DesiredPermission,
+    DesiredRole, TenantRole,
 };
 pub use ids::{ApplicationId, RecordId, UserId};
 pub(crate) use membership::{Effective, Membership, Terms, Until, UserList};

@@ -52,7 +52,7 @@ fn unseen_holders(live: &State, goal: &State, labels: &Labels) -> Option<String>
         format!(
             "the change to {} also reaches anyone who holds it within an organization or without \
              a role, whom a plan cannot see",
-            shortened(titles.into_iter(), NAMED)
+            shortened(titles, NAMED)
         )
     })
 }
@@ -78,7 +78,7 @@ fn grants_of_auth0s_apis(goal: &State, labels: &Labels) -> Option<String> {
     let roles = grants.filter_map(|link| goal.records.get(&link.owner_key()));
     let titles: BTreeSet<String> = roles.map(|role| role.title(labels)).collect();
     (!titles.is_empty()).then(|| {
-        let roles = shortened(titles.into_iter(), NAMED);
+        let roles = shortened(titles, NAMED);
         format!("scopes of Auth0's own APIs, which the files cannot name, stay in {roles}")
     })
 }

@@ -126,7 +126,8 @@ fn lengths_are_cores_and_not_the_extensions() {
 #[test]
 fn each_count_may_reach_its_limit_and_no_more() {
     let roles = |count| format!("roles: {{{}}}\n", numbered("R@: {users: []}", count));
-    let cases: [(usize, &str, &dyn Fn(usize) -> String); 6] = [
+    type FileWith<'a> = &'a dyn Fn(usize) -> String;
+    let cases: [(usize, &str, FileWith); 6] = [
         (1000, "the tenant would hold 1001 roles; Core allows 1000 roles", &roles),
         (1000, "the API of `a` would hold 1001 permissions", &|count| {
             format!("applications: {{a: {{api: x, permissions: [{}]}}}}", numbered("p@", count))
