@@ -18,6 +18,7 @@ mod edit;
 mod export;
 mod import;
 mod init;
+mod json_size;
 mod parallel;
 mod plan;
 mod reconcile;
@@ -25,6 +26,8 @@ mod render;
 mod report;
 mod storage;
 mod stored;
+#[cfg(test)]
+mod test_seeds;
 mod text;
 
 #[doc(hidden)]

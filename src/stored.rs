@@ -5,6 +5,9 @@ use std::io;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use crate::json_size::has_more_values;
+
+const MOST_MILLION_VALUES: usize = 5;
 const MOST_MEBIBYTES: usize = 256;
 /// The size limit of a saved plan or a receipt.
 pub const MOST_BYTES: usize = MOST_MEBIBYTES << 20;
@@ -18,6 +21,8 @@ pub enum StoredError {
     Newer { found: u64, known: u32 },
     #[error("it is over the limit of {MOST_MEBIBYTES} MiB")]
     TooLarge,
+    #[error("it is over the limit of {MOST_MILLION_VALUES} million values")]
+    TooManyValues,
     #[error("it is damaged: {0}")]
     Damaged(String),
 }
@@ -28,9 +33,21 @@ impl From<serde_json::Error> for StoredError {
     }
 }
 
-/// Fails for a file that could be written but never read back.
-pub fn check_size(bytes: usize) -> io::Result<()> {
-    if bytes > MOST_BYTES { Err(io::Error::other(StoredError::TooLarge)) } else { Ok(()) }
+/// Fails for a file that could be written but never read back. `later_bytes` are still to be
+/// appended to it, in short lines.
+pub fn check_size(json: &[u8], later_bytes: usize) -> io::Result<()> {
+    if json.len() + later_bytes > MOST_BYTES {
+        return Err(io::Error::other(StoredError::TooLarge));
+    }
+    check_values(json).map_err(io::Error::other)
+}
+
+/// Fails for JSON that would take too much memory to read.
+pub fn check_values(json: &[u8]) -> Result<(), StoredError> {
+    if has_more_values(json, MOST_MILLION_VALUES * 1_000_000) {
+        return Err(StoredError::TooManyValues);
+    }
+    Ok(())
 }
 
 /// Reads a value whose `format` key is the one given, in a version up to `known`.
@@ -40,6 +57,7 @@ pub fn parse<T: DeserializeOwned>(text: &str, format: &str, known: u32) -> Resul
         format: Option<String>,
         format_version: Option<u64>,
     }
+    check_values(text.as_bytes())?;
     let label = serde_json::Deserializer::from_str(text).into_iter::<Label>().next();
     let label = label.ok_or_else(|| StoredError::Damaged("it is empty".to_owned()))??;
     match label.format_version {

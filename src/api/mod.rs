@@ -20,6 +20,7 @@ mod client;
 mod profiles;
 mod reader;
 pub(crate) mod request;
+mod rule_options;
 mod service;
 mod types;
 mod writer;
@@ -29,8 +30,8 @@ pub use crate::auth0::{Credentials, Error};
 pub use client::{Client, ClientBuilder};
 pub(crate) use profiles::Profiles;
 pub use reader::Reader;
+pub(crate) use rule_options::RuleOptions;
 pub(crate) use service::AUDIENCE;
-pub(crate) use types::RuleOptions;
 pub use types::{
     Application, Connection, Definition, InheritedRole, NestedMember, Page, Policy, Status,
     Storage, Summary, User,

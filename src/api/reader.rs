@@ -13,6 +13,7 @@ use super::{
     Summary, User, segment,
 };
 use crate::auth0::{Request, Session};
+use crate::model::untidy::check_shared_ids;
 use crate::model::{
     ApplicationId, Group, Kind, Mapping, Permission, RecordId, Role, StoredRecord, Tenant, UserId,
 };
@@ -38,7 +39,9 @@ impl Reader {
     pub async fn tenant(&self) -> Result<Tenant, Error> {
         let (permissions, roles, groups) =
             tokio::try_join!(self.permissions(), self.roles(), self.groups())?;
-        Ok(Tenant { permissions, roles, groups })
+        let tenant = Tenant { permissions, roles, groups };
+        check_shared_ids(&tenant).map_err(past_a_limit)?;
+        Ok(tenant)
     }
 
     /// Every permission.
@@ -212,7 +215,7 @@ impl Reader {
         if let Some(total) = listing.total.filter(|&total| total != records.len()) {
             return Err(unreadable(format!("it lists {} of {total} {plural}", records.len())));
         }
-        Ok(T::read_all(records.iter().map(Box::as_ref)))
+        T::read_all(records.iter().map(Box::as_ref)).map_err(past_a_limit)
     }
 
     async fn of_group<T: DeserializeOwned>(&self, id: &RecordId, rest: &str) -> Result<T, Error> {
@@ -239,4 +242,11 @@ impl Reader {
     ) -> Result<T, Error> {
         self.0.http.decode(request, &self.0.call(request, scope).await?)
     }
+}
+
+/// The records are at fault, so the help does not doubt the URL.
+fn past_a_limit(problem: String) -> Error {
+    let help =
+        "export the tenant in the extension's dashboard, correct the file, and import it there";
+    Error::usage(format!("cannot read the tenant: {problem}"), help)
 }

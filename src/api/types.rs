@@ -124,36 +124,3 @@ pub struct Storage {
     #[serde(rename = "size")]
     pub bytes: Option<usize>,
 }
-
-/// What the extension's Rule does with each list at a login. An option that is absent is off.
-///
-/// The reply can also hold the policy route's key, which has no field here and so is never kept.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub(crate) struct RuleOptions {
-    /// The `in_token` options put the list on the user, for the token.
-    #[serde(deserialize_with = "is_on")]
-    pub groups_in_token: bool,
-    #[serde(deserialize_with = "is_on")]
-    pub roles_in_token: bool,
-    #[serde(deserialize_with = "is_on")]
-    pub permissions_in_token: bool,
-    /// The `passthrough` options unite the user's own list with the extension's.
-    #[serde(deserialize_with = "is_on")]
-    pub groups_passthrough: bool,
-    #[serde(deserialize_with = "is_on")]
-    pub roles_passthrough: bool,
-    #[serde(deserialize_with = "is_on")]
-    pub permissions_passthrough: bool,
-    /// The `persist` options write the list to `app_metadata.authorization`.
-    #[serde(deserialize_with = "is_on")]
-    pub persist_groups: bool,
-    #[serde(deserialize_with = "is_on")]
-    pub persist_roles: bool,
-    #[serde(deserialize_with = "is_on")]
-    pub persist_permissions: bool,
-}
-
-fn is_on<'de, D: serde::Deserializer<'de>>(option: D) -> Result<bool, D::Error> {
-    Ok(Option::<bool>::deserialize(option)?.unwrap_or(false))
-}

@@ -12,10 +12,12 @@ use super::address::Route;
 use super::redact::Secrets;
 use super::retry::{MOST_RATE_LIMITED_WAIT, Retries, Setback, asked_wait};
 use super::{Error, Pacer};
+use crate::json_size::has_more_values;
 use crate::model::without_half_characters;
 
 /// Over a hundred times a full tenant.
 const MOST_REPLY_BYTES: usize = 64 << 20;
+const MOST_REPLY_VALUES: usize = 2_000_000;
 
 /// Takes a line for each try of a call.
 pub type Log = Arc<dyn Fn(&str) + Send + Sync>;
@@ -158,13 +160,19 @@ impl Http {
             }
             body.extend_from_slice(&chunk);
         }
+        if has_more_values(&body, MOST_REPLY_VALUES) {
+            return Err(Fault::TooLarge);
+        }
         let headers = std::mem::take(response.headers_mut());
         Ok(Reply { status: response.status(), body, headers })
     }
 
     fn cause(&self, fault: &Fault) -> String {
         match fault {
-            Fault::TooLarge => format!("the reply is larger than {} MiB", MOST_REPLY_BYTES >> 20),
+            Fault::TooLarge => format!(
+                "the reply is larger than {} MiB or {MOST_REPLY_VALUES} values",
+                MOST_REPLY_BYTES >> 20
+            ),
             Fault::Transport(error) if error.is_timeout() => {
                 format!("timed out after {} s", self.timeout.as_secs_f64())
             }

@@ -63,30 +63,23 @@ fn estimated_storage(state: &State) -> String {
 
 /// Both options let applications see access that no plan shows.
 fn rule(options: RuleOptions) -> Finding {
-    let lists = |is_on: [bool; 3]| {
-        let names = ["groups", "roles", "permissions"].into_iter().zip(is_on);
-        let names: Vec<&str> = names.filter_map(|(name, is_on)| is_on.then_some(name)).collect();
-        (!names.is_empty()).then(|| names.join(", "))
-    };
-    let persisted = [options.persist_groups, options.persist_roles, options.persist_permissions];
-    let passed =
-        [options.groups_passthrough, options.roles_passthrough, options.permissions_passthrough];
     let features = [
         (
             "persistence",
-            lists(persisted),
+            options.persisted,
             "each login copies them to app_metadata.authorization, where a revoked one stays \
              until the user's next login",
         ),
         (
             "passthrough",
-            lists(passed),
+            options.passed_through,
             "a login also gets those of the user's own profile, which no plan shows",
         ),
     ];
     let (mut summaries, mut details) = (Vec::new(), Vec::new());
-    for (feature, lists, effect) in features {
-        if let Some(lists) = lists {
+    for (feature, kinds, effect) in features {
+        if !kinds.is_empty() {
+            let lists = Vec::from_iter(kinds.iter().map(|kind| kind.plural())).join(", ");
             summaries.push(format!("{feature} is on for {lists}"));
             details.push(format!("with {feature}, {effect}"));
         }

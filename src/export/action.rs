@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use serde_json::Value;
 
 use super::Namespace;
+use crate::model::Kind;
 
 const SOURCE: &str = include_str!("action.js");
 
@@ -51,6 +52,16 @@ impl List {
             List::Groups => "groups",
             List::Roles => "roles",
             List::Permissions => "permissions",
+        }
+    }
+}
+
+impl From<Kind> for List {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Group => List::Groups,
+            Kind::Role => List::Roles,
+            Kind::Permission => List::Permissions,
         }
     }
 }

@@ -1,17 +1,16 @@
 //! The files that `import --from` takes: the dashboard's export, or the provisioning script's input.
 
-use rustc_hash::FxHashMap;
 use serde_json::value::RawValue;
 
 use super::provisioning;
 use crate::config;
+use crate::json_size::has_more_values;
+use crate::model::untidy::check_shared_ids;
 use crate::model::untidy::json::{Object, entries};
-use crate::model::{Kind, RecordId, State, StoredRecord, Tenant};
+use crate::model::{Kind, State, StoredRecord, Tenant};
 
 pub const MOST_EXPORT_BYTES: usize = 64 << 20;
-/// A value as short as `0,` takes far more room once it is read, so bytes alone are no limit.
 const MOST_VALUES: usize = 2_000_000;
-const MOST_RECORDS: usize = 100_000;
 
 const KINDS: [Kind; 3] = [Kind::Permission, Kind::Role, Kind::Group];
 
@@ -30,7 +29,7 @@ pub fn read_export(bytes: &[u8]) -> Result<Input, String> {
     if bytes.len() > MOST_EXPORT_BYTES {
         return Err(too_large());
     }
-    if bytes.iter().filter(|byte| matches!(byte, b',' | b'[')).count() > MOST_VALUES {
+    if has_more_values(bytes, MOST_VALUES) {
         return Err(format!("it holds more than {MOST_VALUES} values"));
     }
     let text = &config::decode(bytes).map_err(|error| error.to_string())?;
@@ -44,13 +43,13 @@ pub fn read_export(bytes: &[u8]) -> Result<Input, String> {
         serde_json::from_str(text).map_err(|error| format!("it is not valid JSON: {error}"))?;
     if provisioning::is_input(&file) {
         let (tenant, warnings) = provisioning::read(&file)?;
-        check_size(&tenant)?;
+        check_shared_ids(&tenant)?;
         return Ok(Input { state: tenant.into(), is_partial: true, warnings });
     }
     check_keys(&file)?;
     let tenant =
         Tenant { permissions: records(&file)?, roles: records(&file)?, groups: records(&file)? };
-    check_size(&tenant)?;
+    check_shared_ids(&tenant)?;
     let state = State::from(tenant);
     let warnings = absent_lists(&file, &state)?;
     Ok(Input { state, is_partial: false, warnings })
@@ -88,39 +87,12 @@ fn records<T: StoredRecord>(file: &Object) -> Result<Vec<T>, String> {
     let section = T::KIND.plural();
     let Some(stored) = file.non_null(section) else { return Ok(Vec::new()) };
     let records = entries(stored).ok_or_else(|| format!("its `{section}` is not a list"))?;
-    if records.len() > MOST_RECORDS {
-        return Err(format!("it holds more than {MOST_RECORDS} {section}"));
-    }
     // What a login gets has the same three keys, with lists of names.
     let is_name = |record: &&RawValue| record.get().starts_with('"');
     if !records.is_empty() && records.iter().all(is_name) {
         return Err(format!("its `{section}` is a list of names, not of records"));
     }
-    Ok(T::read_all(records))
-}
-
-/// One entry leads to every record that has its id, so shared ids can multiply the links.
-fn check_size(tenant: &Tenant) -> Result<(), String> {
-    fn sharing_an_id<'a>(ids: impl Iterator<Item = &'a RecordId>) -> usize {
-        let mut uses = FxHashMap::<_, usize>::default();
-        ids.for_each(|id| *uses.entry(id).or_default() += 1);
-        uses.into_values().filter(|&uses| uses > 1).sum()
-    }
-    let Tenant { permissions, roles, groups } = tenant;
-    let sharing_and_holders = [
-        (sharing_an_id(permissions.iter().map(|it| &it.id)), roles.len()),
-        (sharing_an_id(roles.iter().map(|it| &it.id)), groups.len()),
-        (sharing_an_id(groups.iter().map(|it| &it.id)), groups.len()),
-    ];
-    for (kind, (sharing, holders)) in KINDS.into_iter().zip(sharing_and_holders) {
-        if sharing.saturating_mul(holders) > MOST_VALUES {
-            let plural = kind.plural();
-            return Err(format!(
-                "{sharing} {plural} have no `_id` of their own, which is too many"
-            ));
-        }
-    }
-    Ok(())
+    T::read_all(records.into_iter())
 }
 
 /// An export lacks the list of a kind that the tenant never had. But if other records hold that

@@ -8,6 +8,7 @@ use super::{
 };
 use crate::model::{Desired, State};
 use crate::plan::{Allow, Goal, Plan};
+use crate::test_seeds::seeds;
 
 /// No `Value` can hold half an emoji, so this word stands for one.
 const HALF: &str = "<half>";
@@ -120,7 +121,7 @@ fn renaming_everything(mut desired: Desired) -> Desired {
 #[test]
 fn a_randomly_mangled_export_is_refused_or_adopted_without_a_change_of_access() {
     let (mut refused, mut with_oddities) = (0, 0);
-    for seed in 0..400 {
+    for seed in seeds(400) {
         let bytes = mangled(&mut Rng::with_seed(seed));
         let context = format!("seed {seed}: {}", String::from_utf8_lossy(&bytes));
         let Ok(Input { state, .. }) = read_export(&bytes) else {

@@ -93,7 +93,7 @@ impl SavedPlan {
     pub fn to_bytes(&self) -> io::Result<Vec<u8>> {
         let mut bytes = serde_json::to_vec_pretty(self)?;
         bytes.push(b'\n');
-        stored::check_size(bytes.len())?;
+        stored::check_size(&bytes, 0)?;
         Ok(bytes)
     }
 

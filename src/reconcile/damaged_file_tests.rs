@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::{Approval, Receipt};
 use crate::model::{State, Tenant};
 use crate::plan::{Goal, Plan, SavedPlan, undo};
+use crate::test_seeds::seeds;
 
 const PLAN: &str = include_str!("../../tests/fixtures/saved-plan-with-gains.json");
 const RECEIPT: &str = include_str!("../../tests/fixtures/stored-v1/receipt.jsonl");
@@ -67,13 +68,13 @@ fn damaged(text: &str, rng: &mut Rng) -> String {
 
 /// `is_used` gives whether the damaged text was accepted. Both answers must come up often.
 fn survives(text: &str, is_used: impl Fn(&str) -> bool) {
-    const CASES: usize = 500;
+    let cases = seeds(500).count();
     let is_used = |&seed: &u64| {
         println!("seed {seed}");
         is_used(&damaged(text, &mut Rng::with_seed(seed)))
     };
-    let used = (0..).take(CASES).filter(is_used).count();
-    assert!((CASES / 5..CASES * 4 / 5).contains(&used), "{used} were used");
+    let used = seeds(500).filter(is_used).count();
+    assert!((cases / 5..cases * 4 / 5).contains(&used), "{used} were used");
 }
 
 fn state(export: &str) -> State {
@@ -81,7 +82,7 @@ fn state(export: &str) -> State {
 }
 
 #[test]
-fn a_damaged_plan_is_refused_or_planned() {
+fn a_randomly_damaged_plan_is_refused_or_planned() {
     let live = state(BEFORE);
     survives(PLAN, |text| {
         let Ok(saved) = SavedPlan::parse(text) else { return false };
@@ -92,7 +93,7 @@ fn a_damaged_plan_is_refused_or_planned() {
 }
 
 #[test]
-fn a_damaged_receipt_is_refused_or_planned() {
+fn a_randomly_damaged_receipt_is_refused_or_planned() {
     let tenants = [state(BEFORE), state(AFTER)];
     survives(RECEIPT, |text| {
         let Ok(receipt) = Receipt::parse(text) else { return false };

@@ -97,7 +97,7 @@ impl Journal {
             format!("{}-{:04x}.jsonl", now.strftime("%Y%m%dT%H%M%S%.3fZ"), fastrand::u16(..));
         let path = folder.join(name);
         let first_line = line(&header)?;
-        stored::check_size(first_line.len() + steps.len() * EVENT_BYTES_PER_STEP)?;
+        stored::check_size(&first_line, steps.len() * EVENT_BYTES_PER_STEP)?;
         Ok(Self { file: create_whole(&path, &first_line)?, path })
     }
 
@@ -153,6 +153,7 @@ impl Receipt {
         for (at, line) in
             rest.split_inclusive('\n').enumerate().filter(|(_, line)| !line.trim().is_empty())
         {
+            stored::check_values(line.as_bytes())?;
             let damaged = || StoredError::Damaged(format!("line {} cannot be understood", at + 2));
             let (step, is_done, id) = match serde_json::from_str(line) {
                 Ok(Event::Started { step }) => (step, Some(false), None),

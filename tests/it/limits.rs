@@ -1,6 +1,6 @@
-//! Exports, the sandbox's files and a base revision are refused past their limits, within a bounded
-//! amount of memory. `validate::limits` has the desired state, and `recovery::limits` has saved
-//! plans and receipts.
+//! JSON files, tenants and a base revision are refused past their limits, within a bounded amount
+//! of memory. `validate::limits` has the desired state, and `recovery::limits` has the limit on the
+//! bytes of saved plans and receipts.
 
 use std::fs::File;
 use std::process::Command;
@@ -69,5 +69,38 @@ fn a_base_revision_has_the_limits_of_the_files() {
         git("commit -qm Large");
         project.write("rolecall/0.yaml", "version: 1");
         project.run_capped(&["diff", "main"]).exits(1).says(message);
+    }
+}
+
+#[test]
+fn a_plan_or_a_receipt_of_very_many_short_values_is_refused() {
+    let many = format!("[{}0]", "[0],".repeat(8 << 20));
+    let label = |format| format!(r#"{{"format": "rolecall-{format}", "format_version": 1"#);
+    let receipt = include_str!("../fixtures/stored-v1/receipt.jsonl");
+    for (command, content) in [
+        ("apply", format!(r#"{}, "steps": [{{"body": {many}}}]}}"#, label("plan"))),
+        ("rollback", format!(r#"{}, "calls": [{{"links": {many}}}]}}"#, label("receipt"))),
+        ("rollback", format!(r#"{receipt}{{"step": {many}}}"#)),
+    ] {
+        let project = Project::empty();
+        project.write("stored", content);
+        project.run_capped(&[command, "stored", "--sandbox"]).exits(1).says("5 million values");
+    }
+}
+
+#[test]
+fn a_tenant_has_the_limits_of_an_export() {
+    let without_ids = |count: usize| vec!["{}"; count].join(",");
+    let few = without_ids(10_000);
+    for (content, message) in [
+        (format!(r#"{{"groups": [{}]}}"#, without_ids(100_001)), "more than 100000 groups"),
+        (format!(r#"{{"permissions": [{few}], "roles": [{few}]}}"#), "no `_id` of their own"),
+    ] {
+        let project = Project::new("version: 1");
+        project.write("tenant.json", content);
+        for args in [["import", "--from=tenant.json"], ["plan", "--sandbox=tenant.json"]] {
+            let run = project.run_capped(&args).exits(1).says(message);
+            assert!(!run.stderr.contains("URL"), "{}", run.stderr);
+        }
     }
 }

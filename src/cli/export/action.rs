@@ -9,7 +9,7 @@ use crate::cli::target::TargetArgs;
 use crate::cli::{Exit, Failure, Outcome, output};
 use crate::export::Namespace;
 use crate::export::action::{self, Auth, List, Settings, Token};
-use crate::model::{BackendKind, Desired};
+use crate::model::{BackendKind, Desired, Kind};
 
 /// Print a post-login Action that replaces the extension's Rule
 #[derive(clap::Args)]
@@ -109,22 +109,9 @@ async fn read_rule(target: &TargetArgs) -> Result<RuleLists, Failure> {
         return Err(Failure::new("only the extension has a Rule"));
     };
     let options = client.reader().rule_options().await?;
-    let those_on = |switches: [bool; 3]| -> Vec<List> {
-        let lists = [List::Groups, List::Roles, List::Permissions].into_iter().zip(switches);
-        lists.filter_map(|(list, is_on)| is_on.then_some(list)).collect()
-    };
-    let rule = RuleLists {
-        persist: those_on([
-            options.persist_groups,
-            options.persist_roles,
-            options.persist_permissions,
-        ]),
-        passthrough: those_on([
-            options.groups_passthrough,
-            options.roles_passthrough,
-            options.permissions_passthrough,
-        ]),
-    };
+    let lists = |kinds: Vec<Kind>| kinds.into_iter().map(List::from).collect();
+    let rule =
+        RuleLists { persist: lists(options.persisted), passthrough: lists(options.passed_through) };
     let (persist, passthrough) = (names(&rule.persist), names(&rule.passthrough));
     output::note(&format!("the Rule persists {persist}, and passes through {passthrough}"));
     Ok(rule)

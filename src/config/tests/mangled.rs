@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::super::*;
 use crate::model::{BackendKind, Desired};
 use crate::render::diagnostics;
+use crate::test_seeds::seeds;
 
 #[rustfmt::skip]
 const NOISE: &[&str] = &[
@@ -50,9 +51,7 @@ fn mangle(bytes: &mut Vec<u8>, random: &mut Rng) {
 /// Loads mangled copies of a file, and counts those that load and those that are refused.
 fn survive(name: &str, whole: &str) -> (usize, usize) {
     let (mut accepted, mut refused) = (0, 0);
-    let seeds = std::env::var("ROLECALL_SEEDS").unwrap_or_else(|_| "0..400".to_owned());
-    let (from, to) = seeds.split_once("..").unwrap();
-    for seed in from.parse::<u64>().unwrap()..to.parse().unwrap() {
+    for seed in seeds(400) {
         let mut random = Rng::with_seed(seed);
         let mut bytes = whole.as_bytes().to_vec();
         (0..random.usize(1..4)).for_each(|_| mangle(&mut bytes, &mut random));
@@ -78,7 +77,7 @@ fn survive(name: &str, whole: &str) -> (usize, usize) {
 }
 
 #[test]
-fn mangled_yaml_loads_or_is_refused_with_a_place() {
+fn randomly_mangled_yaml_loads_or_is_refused_with_a_place() {
     for whole in [super::COMPANY, super::every_key::FILE] {
         let (accepted, refused) = survive("a.yaml", whole);
         assert!(accepted > 10 && refused > 100, "{accepted} accepted, {refused} refused");
@@ -86,7 +85,7 @@ fn mangled_yaml_loads_or_is_refused_with_a_place() {
 }
 
 #[test]
-fn mangled_toml_loads_or_is_refused_with_a_place() {
+fn randomly_mangled_toml_loads_or_is_refused_with_a_place() {
     let (accepted, refused) = survive("a.toml", include_str!("../../../examples/company.toml"));
     assert!(accepted > 10 && refused > 100, "{accepted} accepted, {refused} refused");
 }

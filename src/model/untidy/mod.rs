@@ -6,10 +6,12 @@
 
 mod ids;
 pub mod json;
+mod limits;
 mod read;
 
 pub use ids::separate_shared_ids;
 pub use json::without_half_characters;
+pub use limits::check_shared_ids;
 pub use read::StoredRecord;
 
 use super::{List, RecordId};

@@ -3,6 +3,7 @@
 use serde_json::value::RawValue;
 
 use super::json::{Object, entries, nearest_text, whole_text};
+use super::limits::check_count;
 use super::{Field, Oddity, Remarks};
 use crate::model::{
     ApplicationId, ApplicationType, Group, Kind, List, Mapping, Permission, RecordId, Role, UserId,
@@ -18,9 +19,13 @@ pub trait StoredRecord: Sized {
     /// Reads the record at this position of its list, counted from 1.
     fn read(json: &RawValue, position: usize) -> Self;
 
-    /// Reads a list of records. None is left out, and nothing in one is an error.
-    fn read_all<'a>(records: impl IntoIterator<Item = &'a RawValue>) -> Vec<Self> {
-        records.into_iter().zip(1..).map(|(json, position)| Self::read(json, position)).collect()
+    /// Reads a list of records. None is left out, and nothing in one is an error: only
+    /// too many of them are.
+    fn read_all<'a>(
+        records: impl ExactSizeIterator<Item = &'a RawValue>,
+    ) -> Result<Vec<Self>, String> {
+        check_count(Self::KIND, records.len())?;
+        Ok(records.zip(1..).map(|(json, position)| Self::read(json, position)).collect())
     }
 }
 

@@ -124,9 +124,10 @@ async fn a_reply_that_cannot_be_understood_is_never_an_empty_tenant() {
 #[tokio::test]
 async fn a_huge_reply_is_refused_whether_or_not_it_is_announced() {
     let announced = Answer::Raw("HTTP/1.1 200 OK\r\ncontent-length: 67108865\r\n\r\n");
-    for answer in [announced, Answer::Endless] {
+    let many_values = Answer::text(200, &format!(r#"{{"groups": [{}0]}}"#, "0,".repeat(2 << 20)));
+    for answer in [announced, Answer::Endless, many_values] {
         let (error, tries) = read_error(answer).await;
-        assert!(error.to_string().contains("larger than 64 MiB"), "{error}");
+        assert!(error.to_string().contains("larger than 64 MiB or 2000000 values"), "{error}");
         assert_eq!(tries, 1);
     }
 }
