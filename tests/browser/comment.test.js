@@ -9,7 +9,7 @@ import { test } from "node:test";
 
 import { marked } from "marked";
 
-import { browser, repository, rolecall } from "./support.js";
+import { browser, repository, rolecall, tenant } from "./support.js";
 
 const STYLE = join(import.meta.dirname, "node_modules/github-markdown-css/github-markdown-light.css");
 const FRAME = `
@@ -17,11 +17,15 @@ const FRAME = `
   article { padding: 16px; border: 1px solid #d1d9e0; border-radius: 6px; font-size: 14px !important }`;
 
 test("a rendered comment shows who gains what before anything is unfolded", async (t) => {
+  const company = repository("examples/company.yaml");
+  const sandbox = tenant({});
+  rolecall("apply", "-f", company, ...sandbox, "--yes");
+
   const folder = mkdtempSync(join(tmpdir(), "rolecall-comment-"));
   t.after(() => rmSync(folder, { recursive: true }));
-  const [base, proposal] = [repository("examples/company.yaml"), join(folder, "proposal.yaml")];
-  writeFileSync(proposal, readFileSync(base, "utf8").replace("[Treasury]", "[Treasury, Engineering]"));
-  const comment = rolecall("diff", base, "-f", proposal, "--format", "markdown").stdout;
+  const proposal = join(folder, "proposal.yaml");
+  writeFileSync(proposal, readFileSync(company, "utf8").replace("[Treasury]", "[Treasury, Engineering]"));
+  const comment = rolecall("plan", "-f", proposal, ...sandbox, "--format", "markdown").stdout;
 
   const page = await browser.newPage({ offline: true, viewport: { width: 820, height: 600 }, deviceScaleFactor: 2 });
   t.after(() => page.close());
