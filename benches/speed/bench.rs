@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use rolecall::api::{Client, Credentials};
 use rolecall::sandbox::{Options, Sandbox};
-use serde_json::Value;
+use serde_json::{Value, json};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 use wait4::Wait4;
@@ -75,11 +75,11 @@ impl Bench {
         fs::write(self.path(name), text).unwrap();
     }
 
-    /// Like `serve`, for a Core tenant.
-    pub fn serve_core(&mut self, state: &Value, mut options: Options) {
-        self.write("state.core.json", &state.to_string());
-        options.state_file = Some(self.path("state.json"));
+    /// Like `serve`, for a Core tenant. It stays in memory, since saving a large one after each of
+    /// thousands of writes would take longer than the writes.
+    pub fn serve_core(&mut self, state: &Value, options: Options) {
         self.sandbox = Some(self.runtime.block_on(Sandbox::start(options)).unwrap());
+        self.runtime.block_on(load_core(&self.address(), state)).unwrap();
     }
 
     pub fn once(&self, args: &[&str]) -> Cost {
@@ -126,6 +126,17 @@ impl Bench {
         assert!(events.into_iter().all(|event| std::hint::black_box(event).is_ok()));
         Cost { time: started.elapsed(), megabytes: 0.0 }
     }
+}
+
+async fn load_core(address: &str, state: &Value) -> reqwest::Result<()> {
+    let http = reqwest::Client::builder().no_proxy().tls_certs_only([]).build()?;
+    let grant =
+        json!({"grant_type": "client_credentials", "audience": format!("{address}/api/v2/")});
+    let reply = http.post(format!("{address}/oauth/token")).json(&grant).send().await?;
+    let granted: Value = reply.json().await?;
+    let load = http.put(format!("{address}/sandbox/core/state")).json(state);
+    let token = granted["access_token"].as_str().unwrap();
+    load.bearer_auth(token).send().await?.error_for_status().map(drop)
 }
 
 /// The runs take turns, so that a machine whose speed drifts treats them all alike.

@@ -26,8 +26,10 @@ impl Graph {
     ) -> Self {
         let sides = [(Side::Before, before), (Side::After, after)];
         let has_group_claims = sides.iter().all(|(_, state)| state.backend.has_group_claims());
+        let apis_without_rbac =
+            after.core.apis.keys().filter(|api| after.core.has_rbac_off(api)).cloned().collect();
         let mut builder = Builder {
-            graph: Self { has_group_claims, ..Self::default() },
+            graph: Self { has_group_claims, apis_without_rbac, ..Self::default() },
             labels,
             edges: Vec::new(),
             permissions: <_>::default(),

@@ -18,7 +18,7 @@ const SHOWN: usize = 5;
 #[serde(rename_all = "snake_case")]
 pub enum CheckStatus {
     Passed,
-    /// It depends on members that are managed elsewhere, and no tenant was read.
+    /// It depends on people who are not known, or on a scope that anyone gets by asking.
     Unjudged,
     Failed,
 }
@@ -102,6 +102,7 @@ impl Judge<'_> {
             CheckRule::AtLeast { permission, users } => self.at_least(&permission.into(), *users),
             CheckRule::RoleAtLeast { role, users } => self.at_least(&role.into(), *users),
         }
+        self.abstain_without_rbac(&check.rule);
         let status = self.findings.iter().map(|&(status, _)| status).max();
         let gravest = self.findings.drain(..).filter(|finding| Some(finding.0) == status);
         CheckResult {
@@ -110,6 +111,23 @@ impl Judge<'_> {
             status: status.unwrap_or(CheckStatus::Passed),
             message: gravest.map(|(_, message)| message).collect::<Vec<_>>().join("; "),
             chains: std::mem::take(&mut self.chains),
+        }
+    }
+
+    /// Roles keep nobody from a scope of an API that has RBAC off.
+    fn abstain_without_rbac(&mut self, rule: &CheckRule) {
+        let restricted = match rule {
+            CheckRule::Access { cannot, .. } => cannot.as_slice(),
+            CheckRule::OnlyThrough { permission, .. } => std::slice::from_ref(permission),
+            CheckRule::Exclusive { permissions } => permissions,
+            _ => return,
+        };
+        let open =
+            restricted.iter().filter(|it| self.graph.apis_without_rbac.contains(&it.application));
+        let names = shortened(open.map(|name| self.labels.qualified(name)), SHOWN);
+        if !names.is_empty() {
+            let message = format!("RBAC is off, so anyone gets {names} by asking");
+            self.findings.push((CheckStatus::Unjudged, message));
         }
     }
 

@@ -99,6 +99,8 @@ pub struct Graph {
     pub(super) other_names: Vec<Option<NodeId>>,
     /// Where this is false, groups pass access on and show in chains, but no token names them.
     pub(super) has_group_claims: bool,
+    /// Anyone gets any scope of these by asking, with no path to it.
+    pub(super) apis_without_rbac: FxHashSet<ApplicationId>,
 }
 
 impl Graph {

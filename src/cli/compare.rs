@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::files::FileArgs;
+use super::review::Format;
 use super::target::TargetArgs;
 use super::{Exit, Failure, Outcome, output};
 use crate::compare::compare;
@@ -34,14 +35,6 @@ pub struct Args {
 
     #[command(flatten)]
     target: TargetArgs,
-}
-
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Json,
-    Markdown,
 }
 
 pub async fn run(args: Args) -> Outcome {

@@ -27,8 +27,9 @@ pub struct WriteArgs {
 
     /// How many calls may be in flight at once
     ///
-    /// The default is 1 because the server on S3 storage can lose concurrent writes, even to
-    /// different records. Raise it only on the default storage.
+    /// The default is 1 because the extension on S3 storage can lose concurrent writes, even to
+    /// different records. Raise it on the extension's default storage, or on Core to use all of a
+    /// high rate limit.
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=64))]
     parallelism: u16,
 

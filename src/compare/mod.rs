@@ -28,7 +28,7 @@ pub fn compare(
     let counterparts = Counterparts::new(extension, files, extension_ids);
     let labels = counterparts.labels(files);
     let before = counterparts.in_cores_terms(extension);
-    let mut after = without_others_roles(core, &counterparts, files)?;
+    let mut after = without_others_roles(core, &counterparts, files, &labels)?;
     // This lets the graph follow the extension's rule that a mapping also matches a group's name.
     after.backend = BackendKind::Extension;
 
@@ -68,8 +68,9 @@ fn without_others_roles(
     core: &State,
     counterparts: &Counterparts,
     files: &Desired,
+    labels: &Labels,
 ) -> Result<State, PlanError> {
-    let (ignored, labels) = (Matcher::new(&files.settings.ignore)?, files.labels());
+    let ignored = Matcher::new(&files.settings.ignore)?.covered(core, labels);
     let granting: BTreeSet<_> = (core.links.keys())
         .filter(|link| {
             let permission = link.held_key().and_then(|key| core.records.get(&key));
@@ -80,9 +81,9 @@ fn without_others_roles(
         .map(|link| &link.owner)
         .collect();
     let mut state = core.clone();
-    state.records.retain(|_, record| {
+    state.records.retain(|key, record| {
         record.kind != Kind::Role
-            || !ignored.covers(record, &labels)
+            || !ignored.contains(key)
             || granting.contains(&record.id)
             || counterparts.has_role(&record.name)
     });
@@ -98,7 +99,7 @@ fn doubts(
 ) -> Vec<Notice> {
     let mut doubts = Vec::new();
     for (api, alias) in &labels.applications {
-        if counterparts.has_api(api) && core.core.apis.get(api).is_some_and(|api| !api.rbac) {
+        if counterparts.has_api(api) && core.core.has_rbac_off(api) {
             let message = format!(
                 "RBAC is off for the API {alias}, so on Core anyone gets any of its scopes by \
                  asking. Turn on \"Enable RBAC\" in the API's settings"

@@ -17,6 +17,13 @@ pub struct CoreFacts {
     pub unread_roles: BTreeSet<RecordId>,
 }
 
+impl CoreFacts {
+    /// Whether anyone gets any scope of this API by asking. Auth0's own APIs have other rules.
+    pub fn has_rbac_off(&self, api: &ApplicationId) -> bool {
+        self.apis.get(api).is_some_and(|api| api.writable && !api.rbac)
+    }
+}
+
 /// An API without its scopes, which are the state's permission records.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Api {
@@ -25,8 +32,6 @@ pub struct Api {
     pub name: String,
     /// Without RBAC, anyone gets any of the API's scopes by asking.
     pub rbac: bool,
-    /// Whether its tokens have the `permissions` claim.
-    pub permissions_claim: bool,
     /// False for the system API and the extension's own, which rolecall never writes.
     pub writable: bool,
 }

@@ -74,11 +74,6 @@ pub fn for_json<'a>(caveats: &'a [Caveat], source: &Source) -> &'a [Caveat] {
     if source.state.backend == BackendKind::Core { caveats } else { &[] }
 }
 
-/// Whether anyone gets any scope of this API by asking. Auth0's own APIs have other rules.
-pub fn has_rbac_off(api: &ApplicationId, state: &State) -> bool {
-    state.core.apis.get(api).is_some_and(|api| api.writable && !api.rbac)
-}
-
 impl Question<'_> {
     /// Whether the answer lists holders of this kind of item.
     fn is_about(&self, kind: Kind) -> bool {
@@ -119,7 +114,7 @@ fn rbac_off(Source { state, labels, .. }: &Source, question: &Question<'_>) -> O
     let with_scopes = state.records.values().filter_map(|record| record.application.as_ref());
     let apis: BTreeSet<&str> = with_scopes
         .filter(|&api| {
-            has_rbac_off(api, state) && question.application().is_none_or(|it| it == api)
+            state.core.has_rbac_off(api) && question.application().is_none_or(|it| it == api)
         })
         .map(|api| labels.application(api))
         .collect();

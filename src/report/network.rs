@@ -9,7 +9,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::Serialize;
 
 use super::Source;
-use super::caveats::has_rbac_off;
 use crate::access::ListEntry;
 use crate::model::{
     ApplicationId, End, IdpGroup, Kind, Labels, Link, List, Record, RecordId, State, UserId,
@@ -183,7 +182,7 @@ impl<'a> Builder<'a> {
         };
         let (state, labels) = (self.state, self.labels);
         self.node(identity, || Node {
-            rbac_off: application.is_some_and(|id| has_rbac_off(id, state)),
+            rbac_off: application.is_some_and(|id| state.core.has_rbac_off(id)),
             application: application.map(|id| visible(labels.application(id))),
             ..Node::new(kind, &record.name, &record.description)
         })

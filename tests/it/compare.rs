@@ -186,6 +186,22 @@ fn a_role_for_each_group_reaches_exactly_those_whose_groups_claim_had_it() {
 }
 
 #[test]
+fn a_role_of_an_ignored_application_is_no_gain() {
+    let (server, project) = moved(FILES);
+    edit_core(&server, |core| {
+        let api = json!({"identifier": "urn:hr", "name": "HR", "scopes": [{"value": "hire"}]});
+        let hire = json!({"resource_server_identifier": "urn:hr", "permission_name": "hire"});
+        let role = json!({"name": "Recruiter", "permissions": [hire], "users": ["auth0|ben"]});
+        core["resource_servers"].as_array_mut().unwrap().push(api);
+        core["roles"].as_array_mut().unwrap().push(role);
+    });
+    assert_differences(&project, &["auth0|ben +Recruiter", "auth0|ben +hire"]);
+    let settings = "settings: {ignore: {applications: ['urn:hr']}}";
+    project.write("rolecall.yaml", format!("{FILES}{settings}\n"));
+    compare(&project, "text").exits(0);
+}
+
+#[test]
 fn a_mapping_whose_group_is_not_provisioned_is_a_loss() {
     let mapped = "{members: [ada], mappings: [{connection: okta, group: Cash}]}";
     let (_server, project) = moved(&FILES.replace("{members: [ada]}", mapped));

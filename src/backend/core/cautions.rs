@@ -13,7 +13,7 @@ const NAMED: usize = 5;
 pub fn cautions(live: &State, goal: &State, labels: &Labels) -> Vec<(Caution, String)> {
     let mut cautions = Vec::new();
     for (id, alias) in &labels.applications {
-        if live.core.apis.get(id).is_some_and(|api| !api.rbac) {
+        if live.core.has_rbac_off(id) {
             let message = format!(
                 "RBAC is off for the API {alias}, so anyone gets any of its scopes by asking, \
                  whatever roles they hold. Turn on \"Enable RBAC\" in the API's settings"

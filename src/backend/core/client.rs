@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::paging::{Listing, PAGE_SIZE};
-use super::read::ProgressReport;
+use super::progress::ProgressReport;
 use super::wire::{Api, Connection, Grant, Group, Holder, Page, Role, StoredScopes, UserGrant};
 use crate::api::User;
 use crate::auth0::{

@@ -10,6 +10,7 @@ mod edits;
 mod groups;
 pub mod limits;
 mod paging;
+mod progress;
 mod project;
 mod read;
 mod request;
@@ -19,7 +20,7 @@ mod write;
 
 pub use capacity::fullness::Fullness;
 pub use client::Client;
-pub use read::{Progress, ProgressReport};
+pub use progress::{Progress, ProgressReport};
 pub use write::Writer;
 
 use std::borrow::Cow;

@@ -5,7 +5,6 @@
 //! hundred items. The calls overlap as far as the rate limit lets them.
 
 mod groups;
-mod progress;
 #[cfg(test)]
 mod tests;
 
@@ -13,10 +12,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use self::progress::Tally;
-pub use self::progress::{Progress, ProgressReport};
 use super::client::Client;
 use super::paging::PAGE_SIZE;
+use super::progress::Tally;
 use super::wire;
 use crate::auth0::Error;
 use crate::model::{
@@ -168,7 +166,6 @@ fn insert_api(state: &mut State, api: &wire::Api) {
         id: api.id.clone(),
         name: api.name.clone().unwrap_or_default(),
         rbac: api.has_rbac(),
-        permissions_claim: api.has_permissions_claim(),
         writable: api.is_writable(),
     };
     state.core.apis.insert(api.identifier.clone(), facts);

@@ -31,7 +31,6 @@ pub struct Api {
     is_system: Option<bool>,
     scopes: Option<Vec<Scope>>,
     enforce_policies: Option<bool>,
-    token_dialect: Option<String>,
 }
 
 impl Api {
@@ -43,14 +42,6 @@ impl Api {
     /// Whether a login gets only the scopes that the user holds.
     pub fn has_rbac(&self) -> bool {
         self.enforce_policies == Some(true)
-    }
-
-    /// Whether its tokens list the user's permissions.
-    pub fn has_permissions_claim(&self) -> bool {
-        matches!(
-            self.token_dialect.as_deref(),
-            Some("access_token_authz" | "rfc9068_profile_authz")
-        )
     }
 
     /// False for Auth0's own APIs and the extension's.

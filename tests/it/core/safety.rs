@@ -219,3 +219,36 @@ fn chains_and_checks_run_through_the_groups_of_the_files() {
     ]);
     assert_eq!(plan["access"][0]["gains"], gains);
 }
+
+#[test]
+fn no_check_passes_for_keeping_people_from_a_scope_of_an_api_with_rbac_off() {
+    let keys = PAYER.replacen("[pay]", "[pay, audit]", 1);
+    let rest = "groups: {G: {roles: [billing/Payer], members: [auth0|ada]}}\nchecks:\n\
+        - {name: a, permission: billing/pay, only_through: [G]}\n\
+        - {name: b, user: auth0|ada, cannot: [billing/audit]}\n\
+        - {name: c, exclusive: [billing/pay, billing/audit]}\n\
+        - {name: d, user: auth0|ada, can: [billing/pay]}\n\
+        - {name: e, role: billing/Payer, only_through: [G]}";
+    for (has_rbac, restricting) in [(true, "passed"), (false, "unjudged")] {
+        let mut state = tenant(&["pay"], json!([]));
+        state["resource_servers"][0]["enforce_policies"] = json!(has_rbac);
+        let server = Server::with_core(&state);
+        let plan = against(&server, &files(&keys, rest)).run(&["plan", "--format", "json"]);
+        let plan = plan.exits(0).json();
+        let statuses = Vec::from_iter(items(&plan["checks"]).iter().map(|it| &it["status"]));
+        assert_eq!(statuses, [restricting, restricting, restricting, "passed", "passed"]);
+    }
+}
+
+#[test]
+fn a_provisioned_group_is_refused_an_eleventh_role() {
+    let tax = json!([{"connection": "okta", "name": "Tax"}]);
+    let other = |number| json!({"name": format!("Other{number}"), "groups": tax});
+    let mut state = tenant(&["pay"], (0..10).map(other).collect());
+    state["groups"] = tax;
+    let proxy = Proxy::new(Server::with_core(&state));
+    let group = "groups: {G: {roles: [billing/Payer], mappings: [{connection: okta, group: Tax}]}}";
+    let project = proxy.project(&files(PAYER, group).replace("prune: true", "prune: false"));
+    project.run(&["apply", "--yes"]).exits(3).says("would hold 11 roles; Core allows 10 roles");
+    assert_eq!(proxy.writes().len(), 0);
+}

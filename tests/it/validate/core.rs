@@ -98,8 +98,12 @@ fn what_cannot_be_enforced_is_a_warning() {
         let unmarked = Project::new(&format!("version: 1\n{}", body.replace('‸', "")));
         assert_eq!(findings(&unmarked, &["--backend", "extension"]), [] as [&str; 0]);
     }
-    let groups = "groups: {‸G: {roles: [a/R], members: [u|2]}, H: {roles: [a/R], members: {include: [u|3]}}}";
-    expect_on_core(&[("not-enforced", &format!("{}\n{groups}", application.replace('@', "")))]);
+    for people in ["members: [u|2]", "mappings: [{connection: c, group: g}]"] {
+        let groups = format!(
+            "groups: {{‸G: {{roles: [a/R], {people}}}, H: {{roles: [a/R], members: {{include: [u|3]}}}}}}"
+        );
+        expect_on_core(&[("not-enforced", &format!("{}\n{groups}", application.replace('@', "")))]);
+    }
 }
 
 #[test]

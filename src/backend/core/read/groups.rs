@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::progress::Tally;
-use super::{Client, wire};
 use crate::auth0::Error;
+use crate::backend::core::progress::Tally;
+use crate::backend::core::{Client, wire};
 use crate::model::{End, IdpGroup, Link, List, RecordId};
 
 /// Auth0's id of each provisioned group.

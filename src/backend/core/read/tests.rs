@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::auth0::{Credentials, Transport};
+use crate::backend::core::Progress;
 use crate::model::{IdpGroup, UserId};
 use crate::sandbox::{Options, Sandbox};
 
@@ -130,7 +131,7 @@ async fn a_state_has_scopes_roles_and_their_links_but_no_role_of_an_organization
     assert_eq!(state.links.keys().cloned().collect::<Vec<_>>(), links);
 
     let (own, others): (Vec<_>, Vec<_>) = state.core.apis.values().partition(|api| api.writable);
-    assert_eq!((own.len(), own[0].rbac, own[0].permissions_claim), (1, true, true));
+    assert_eq!((own.len(), own[0].rbac), (1, true));
     assert_eq!(others.len(), 2, "the system API and the extension's");
     assert!(!format!("{state:?}").contains("hush"));
 }
@@ -176,13 +177,13 @@ async fn groups_that_the_token_cannot_read_are_unseen_and_not_absent() {
 }
 
 #[tokio::test]
-async fn groups_become_unseen_when_the_server_refuses_their_roles() {
+async fn groups_that_were_read_and_then_cannot_be_are_an_error() {
     let tenant = Tenant::with(sized(2, 1)).await;
     let mut state = tenant.read().await;
     let roles = [role_id(&state, "R1")].into();
     let client = tenant.client_with(READ_SCOPES).await;
-    client.read_again(&mut state, &roles, &[].into()).await.unwrap();
-    assert_eq!((&state.core.provisioned_groups, count(&state, List::Groups)), (&None, 0));
+    let error = client.read_again(&mut state, &roles, &[].into()).await.unwrap_err();
+    assert!(error.to_string().contains("could be read before, and now cannot"), "{error}");
 }
 
 #[tokio::test]

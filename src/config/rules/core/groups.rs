@@ -84,7 +84,7 @@ pub fn check(
 }
 
 /// A role that an `include` or `exclude` list feeds is only added to and excluded from, so an exact
-/// list that feeds it too no longer revokes it.
+/// list or a mapping that feeds it too no longer revokes it.
 fn warn_of_mixed_lists(
     declared: &Declared<'_>,
     desired: &Desired,
@@ -105,14 +105,27 @@ fn warn_of_mixed_lists(
         return;
     }
     let labels = desired.labels();
-    for (name, _) in lists().filter(|(_, members)| members.is_exact && !members.listed.is_empty()) {
-        if let Some(bit) = reach.of_group(name.as_str()).intersection(&never_revoked).next() {
+    for Group { record, members, mappings, .. } in &declared.groups {
+        let has_exact_members =
+            members.as_ref().is_some_and(|members| members.is_exact && !members.listed.is_empty());
+        let (change, help) = match (has_exact_members, mappings.is_empty()) {
+            (true, _) => ("leaving", "give the two lists separate roles, or revoke with `exclude`"),
+            (false, false) => (
+                "removing a mapping of",
+                "give the mapping a group and roles of its own, or revoke in Auth0's dashboard",
+            ),
+            (false, true) => continue,
+        };
+        let name = &record.name;
+        if record.is_present
+            && let Some(bit) = reach.of_group(name.as_str()).intersection(&never_revoked).next()
+        {
             let (group, role) = (quoted(name.as_str()), quoted(&labels.role(&reach.roles[bit])));
-            let message = format!("on Core, leaving group {group} does not revoke role {role}");
+            let message = format!("on Core, {change} group {group} does not revoke role {role}");
             found.push(
                 Diagnostic::new(Code::NotEnforced, message)
                     .at(name.span, "a list with `include` or `exclude` feeds the same role")
-                    .help("give the two lists separate roles, or revoke with `exclude`"),
+                    .help(help),
             );
         }
     }
