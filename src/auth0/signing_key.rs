@@ -39,9 +39,11 @@ impl SigningKey {
                 ));
             }
         };
+        let place =
+            if may_be_a_key(path) { String::new() } else { format!(" in {}", path.display()) };
         let refusal = |problem: &str| {
             Error::usage(
-                format!("cannot use the private key{}: {problem}", place(path)),
+                format!("cannot use the private key{place}: {problem}"),
                 "AUTH0_CLIENT_SIGNING_KEY_PATH must be the path of a PEM file with an unencrypted \
                  RSA private key of at least 2048 bits",
             )
@@ -49,7 +51,10 @@ impl SigningKey {
         let mut pem = Zeroizing::new(Vec::new());
         File::open(path)
             .and_then(|file| file.take(MOST_KEY_BYTES as u64 + 1).read_to_end(&mut pem))
-            .map_err(|error| refusal(&error.to_string()))?;
+            .map_err(|error| match may_be_a_key(path) {
+                true => refusal("the variable seems to hold the key itself"),
+                false => refusal(&error.to_string()),
+            })?;
         if pem.len() > MOST_KEY_BYTES {
             return Err(refusal(&format!("the file is larger than {} KiB", MOST_KEY_BYTES >> 10)));
         }
@@ -85,11 +90,10 @@ impl SigningKey {
     }
 }
 
-/// Names the file, unless the path is long enough to be the key itself, pasted in its place.
-fn place(path: &Path) -> String {
+/// Whether the key itself may have been pasted in place of its path, which must then not be shown.
+fn may_be_a_key(path: &Path) -> bool {
     let path = path.to_string_lossy();
-    let may_be_a_key = path.len() > 255 || path.contains("-----") || path.contains('\n');
-    if may_be_a_key { String::new() } else { format!(" in {path}") }
+    path.len() > 255 || path.contains("-----") || path.contains('\n')
 }
 
 /// What is wrong with a file that cannot sign.

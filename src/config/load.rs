@@ -2,27 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use jiff::Timestamp;
-
 use super::diagnostic::AcrossEnvironments;
 use super::limits::{self, Budget, MOST_FILE_BYTES};
 use super::place::Document;
 use super::shape::{Environments, Reader, Table};
 use super::syntax::Node;
-use super::{Code, Diagnostic, Diagnostics, Place, Sources, decode, rules, syntax};
-use crate::model::{ApplicationId, BackendKind, Desired};
-
-/// What the command line says about how to read the files.
-#[derive(Clone, Debug, Default)]
-pub struct Selection {
-    pub environment: Option<String>,
-    /// These win over the environment's, and a later one over an earlier.
-    pub vars: Vec<(String, String)>,
-    /// Wins over the environment's and the settings'.
-    pub backend: Option<BackendKind>,
-    /// Stands in for the clock.
-    pub at: Option<Timestamp>,
-}
+use super::{Code, Diagnostic, Diagnostics, Place, Selection, Sources, decode, rules, syntax};
+use crate::model::{ApplicationId, Desired};
 
 #[derive(Debug)]
 pub struct Loaded {

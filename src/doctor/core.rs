@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use super::examine::Subject;
 use super::references::References;
+use super::subject::Subject;
 use super::{Finding, Test};
 use crate::api::{Error, Profiles};
 use crate::backend::core::{Client, Fullness};

@@ -1,21 +1,12 @@
 //! The tests that both back ends have. Doctor only reads.
 
 use super::scopes::Scopes;
+use super::subject::Subject;
 use super::{Finding, Test, core, extension};
-use crate::api::Error;
 use crate::backend::Connection;
 use crate::import::{self, Note};
-use crate::model::{Desired, Labels, State};
+use crate::model::Desired;
 use crate::text::count;
-
-/// What the tests of one back end start from.
-pub struct Subject<'a> {
-    pub state: &'a State,
-    /// Without files, it declares nothing.
-    pub desired: &'a Desired,
-    pub labels: &'a Labels,
-    scopes: &'a Scopes<'a>,
-}
 
 /// Runs every test that needs the tenant, as far as the earlier ones allow.
 pub async fn examine(connection: &Connection, desired: &Desired) -> Vec<Finding> {
@@ -37,27 +28,6 @@ pub async fn examine(connection: &Connection, desired: &Desired) -> Vec<Finding>
         Connection::Core(client) => core::examine(client, &subject).await,
     });
     found
-}
-
-impl Subject<'_> {
-    /// Judges the answer to calls that plan does not need, so that their failure is never more than
-    /// a warning.
-    pub async fn optional<T>(
-        &self,
-        test: Test,
-        scope: &str,
-        calls: impl Future<Output = Result<T, Error>>,
-        judge: impl FnOnce(T) -> Finding,
-    ) -> Finding {
-        let skipped = || test.skipped(format!("the token lacks the optional scope {scope}"));
-        if self.scopes.lacks(scope) {
-            return skipped();
-        }
-        calls.await.map(judge).unwrap_or_else(|error| match error.status() {
-            Some(403) => skipped(),
-            _ => test.warning(format!("could not be tested: {error}")).help(error.help()),
-        })
-    }
 }
 
 /// Untidy data is whatever an import would have to remark on.

@@ -1,7 +1,7 @@
 //! The tests of the extension: its storage, its Rule, and the ids that its records name.
 
-use super::examine::Subject;
 use super::references::References;
+use super::subject::Subject;
 use super::{Finding, Test};
 use crate::api::{Reader, RuleOptions, Storage};
 use crate::backend::extension::limits::STORAGE_WARNING_BYTES;

@@ -6,6 +6,7 @@ mod extension;
 mod references;
 mod report;
 mod scopes;
+mod subject;
 
 pub use examine::examine;
 pub use report::{Finding, Report, Test};

@@ -14,6 +14,10 @@ use crate::config::syntax::Text;
 use crate::config::{Code, Diagnostic, Diagnostics};
 use crate::model::{Kind, QualifiedName, RoleName, UserId};
 
+/// The advice for a reference that names several records.
+const ONE_NAME_EACH: &str = "make each name an item of the list; a variable holds one name only, \
+    and a record with `environments: [staging]` exists, and is listed, only there";
+
 pub struct Resolver<'a> {
     declared: &'a Declared<'a>,
     index: &'a Index<'a>,
@@ -239,6 +243,10 @@ impl<'a> Resolver<'a> {
     fn advice(&self, section: Section, name: &str, prefix: &str) -> String {
         if let Some(present) = self.renamed.get(&(section, name)) {
             return format!("it has been renamed: write {}", quoted(&format!("{prefix}{present}")));
+        }
+        let first_of_several = name.split_once([',', ';']).map(|(first, _)| first);
+        if first_of_several.is_some_and(|it| self.declares(section, it.trim_matches(['[', ' ']))) {
+            return ONE_NAME_EACH.to_owned();
         }
         let other = match section {
             Section::Roles(position) => Some(Section::Permissions(position)),

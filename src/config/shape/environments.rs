@@ -15,6 +15,8 @@ use crate::text::shortened;
 pub struct Environments<'a> {
     by_name: IndexMap<&'a str, Environment<'a>>,
     pub(super) names: FxHashSet<String>,
+    /// The variables that any of them declares.
+    pub(super) variable_names: FxHashSet<String>,
 }
 
 impl<'a> Environments<'a> {
@@ -47,7 +49,9 @@ impl Reader<'_> {
             }
         }
         let names = environments.keys().map(|&name| name.to_owned()).collect();
-        Environments { by_name: environments, names }
+        let vars = environments.values().flat_map(|environment| &environment.vars);
+        let variable_names = vars.map(|&(name, _)| name.to_owned()).collect();
+        Environments { by_name: environments, names, variable_names }
     }
 
     fn environment<'a>(&mut self, entry: &'a Entry<'a>) -> Environment<'a> {

@@ -35,7 +35,9 @@ pub(super) struct Reader<'f> {
     suggester: Suggester,
     /// The names of the declared environments, once they are read.
     environment_names: Option<&'f FxHashSet<String>>,
-    /// The name of the chosen one.
+    /// The variables that any of them declares.
+    declared_variables: Option<&'f FxHashSet<String>>,
+    /// The name of the chosen environment.
     environment: Option<&'f str>,
     backend: BackendKind,
     is_backend_unreadable: bool,
@@ -48,6 +50,7 @@ impl<'f> Reader<'f> {
             variables: Variables::default(),
             suggester: Suggester::default(),
             environment_names: None,
+            declared_variables: None,
             environment: None,
             backend: BackendKind::default(),
             is_backend_unreadable: false,
@@ -102,6 +105,7 @@ impl<'f> Reader<'f> {
         let chosen = is_complete.then(|| self.choose(environments, selection)).flatten();
         if let Some(environment) = chosen {
             self.environment_names = Some(&environments.names);
+            self.declared_variables = Some(&environments.variable_names);
             self.environment = selection.environment.as_deref();
             declared.tenant = self.enter(environment, selection);
         }

@@ -126,8 +126,11 @@ impl Reader<'_> {
     /// A key such as `${STAGE}-admins` names a record with those very characters.
     pub(super) fn warn_of_variable_in_key(&mut self, key: &Text<'_>) {
         for name in variable_names(key.as_str()) {
-            let Some(variable) = self.variables.values.get_mut(name) else { continue };
-            variable.is_used = true;
+            if let Some(variable) = self.variables.values.get_mut(name) {
+                variable.is_used = true;
+            } else if !self.declared_variables.is_some_and(|declared| declared.contains(name)) {
+                continue;
+            }
             let message = format!("the variable {} is not filled in within a key", quoted(name));
             self.found.push(
                 Diagnostic::new(Code::VariableInKey, message)

@@ -210,7 +210,10 @@ fn wrong_settings_are_named_before_any_call() {
     let path = "AUTH0_CLIENT_SIGNING_KEY_PATH";
     run(path, "other.pem").says("in other.pem");
     run(path, "").says("AUTH0_CLIENT_SIGNING_KEY_PATH is empty");
-    run(path, &private_pem()).says("must be the path").never_says(&private_line());
+    run(path, &private_pem())
+        .says("the key itself")
+        .says("must be the path")
+        .never_says(&private_line());
     run("AUTH0_CLIENT_SIGNING_ALGORITHM", "HS256").says("RS256, RS384 or PS256");
     run("AUTH0_CLIENT_ID", &"x".repeat(700)).says("2048 at most");
     assert!(mock.calls().is_empty());

@@ -55,6 +55,23 @@ fn a_list_given_as_a_variable_points_to_environments() {
 }
 
 #[test]
+fn several_names_in_one_reference_are_not_taken_for_a_name_to_declare() {
+    let file = "version: 1\napplications: {a: {permissions: [p, q], roles: {R: {permissions: ['${P}']}, S: }}}\n\
+                groups: {A: {nested: ['${G}'], roles: ['${R}']}, B: , C: }";
+    for several in ["G=B,C", "G=[B, C]", "R=a/R, a/S", "P=p;q"] {
+        let vars = ["--var", "G=B", "--var", "R=a/R", "--var", "P=p", "--var", several];
+        let run = Project::new(file).run(&[&["validate"], &vars[..]].concat());
+        run.exits(1).says("make each name an item").says("Found 1 error").never_says("declare it");
+    }
+}
+
+#[test]
+fn a_variable_in_a_key_is_pointed_out_even_where_it_has_no_value() {
+    let file = "version: 1\nenvironments: {dev: {vars: {S: d}}, live: }\ngroups: {'${S}-admins': }";
+    Project::new(file).run(&["validate", "--env", "live"]).exits(0).says("variable-in-key");
+}
+
+#[test]
 fn one_cause_gives_one_error() {
     let uses = "roles: {R: {permissions: [p]}}}}\ngroups: {G: {roles: [a/R]}}";
     expect_each(&[
