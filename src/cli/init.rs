@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::{Exit, Failure, Outcome, files, output};
+use super::{Exit, Failure, Outcome, files, output, question};
 use crate::config::{self, Code, Selection, Sources};
 use crate::init::{self, Options, SOURCE_SETTING, STARTER_PATH, Service, Tenant};
 use crate::model::BackendKind;
@@ -54,7 +54,7 @@ pub fn run(args: Args) -> Outcome {
     let sources = config::locate(None).and_then(|path| config::read(&path)).ok();
     let pipeline = args.ci.map(|service| args.pipeline(service, sources.as_ref())).transpose()?;
     if pipeline.is_some() {
-        warn_below_the_root();
+        confirm_folder()?;
     }
 
     let starter = init::starter(args.backend.unwrap_or_default());
@@ -110,7 +110,7 @@ impl Args {
         };
         let tenant = |name: &String| {
             let backend = backend_of(sources, Some(name)).map_err(files::show)?;
-            Ok(Tenant { environment: Some(name.clone()), backend: self.confirm(backend)? })
+            Ok(Tenant { environment: Some(name.clone()), backend: self.agree_with_files(backend)? })
         };
         self.environments.iter().map(tenant).collect()
     }
@@ -122,13 +122,13 @@ impl Args {
         let used: Vec<_> = choices.filter_map(|name| backend_of(sources?, name).ok()).collect();
         match (self.backend, used.first()) {
             (Some(asked), _) if used.contains(&asked) => Ok(asked),
-            (_, Some(first)) => self.confirm(*first),
+            (_, Some(first)) => self.agree_with_files(*first),
             (asked, None) => Ok(asked.unwrap_or_default()),
         }
     }
 
     /// The pipeline's commands follow the files, so --backend cannot overrule them.
-    fn confirm(&self, in_files: BackendKind) -> Result<BackendKind, Failure> {
+    fn agree_with_files(&self, in_files: BackendKind) -> Result<BackendKind, Failure> {
         match self.backend {
             Some(asked) if asked != in_files => {
                 let help =
@@ -166,13 +166,15 @@ fn has_desired_state() -> Result<bool, Failure> {
     Ok(true)
 }
 
-fn warn_below_the_root() {
+/// Below the root of a repository, no CI service would find the pipeline. A script is only warned,
+/// since it may move the files afterwards.
+fn confirm_folder() -> Result<(), Failure> {
     let here = std::env::current_dir().unwrap_or_default();
     let root = here.ancestors().find(|folder| folder.join(".git").exists());
-    if let Some(root) = root.filter(|root| *root != here) {
-        let root = root.display();
-        output::warning(&format!("the pipeline and the files work only at the root, {root}"));
-    }
+    let Some(root) = root.filter(|root| *root != here) else { return Ok(()) };
+    let root = root.display();
+    output::warning(&format!("the pipeline and the files work only at the root, {root}"));
+    if question::can_ask() { question::confirm("Write them here all the same?") } else { Ok(()) }
 }
 
 fn render(pipeline: &Options) -> Result<String, Failure> {

@@ -22,6 +22,7 @@ mod plan;
 mod progress;
 mod progress_bar;
 mod pull;
+mod question;
 mod reconcile;
 mod report;
 mod review;

@@ -1,10 +1,10 @@
 //! What the user sees of `apply` and `rollback`: the plan, the question, and how it ended.
 
-use std::io::{self, IsTerminal};
+use std::io;
 
 use super::review::{self, AllowArgs};
 use super::target::{Target, TargetArgs};
-use super::{Exit, Failure, Outcome, output, progress};
+use super::{Exit, Failure, Outcome, output, progress, question};
 use crate::model::{Desired, Labels, UserId};
 use crate::plan::{Origin, Plan};
 use crate::reconcile::{self, Approval, Job, Journal, Planned, Refused, Task, Verification};
@@ -105,19 +105,14 @@ fn show(plan: &Plan, must_ask: bool) -> Result<(), Failure> {
 }
 
 fn confirm(plan: &Plan, target: &Target) -> Result<(), Failure> {
-    if !io::stdin().is_terminal() || !io::stderr().is_terminal() {
+    if !question::can_ask() {
         let help = "pass --yes, or apply a plan that was saved with `rolecall plan --out FILE`";
         return Err(
             Failure::new("there is no terminal to confirm on; nothing was written").help(help)
         );
     }
     let calls = count(plan.steps.len(), "call");
-    output::eprint(&format!("\nMake {calls} to {}? [y/N] ", visible(&target.name)));
-    let mut answer = String::new();
-    match io::stdin().read_line(&mut answer) {
-        Ok(_) if matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") => Ok(()),
-        _ => Err(Failure::new("cancelled; nothing was written")),
-    }
+    question::confirm(&format!("Make {calls} to {}?", target.name))
 }
 
 fn begin_receipt(job: &Job<'_>, planned: &Planned, target: &Target) -> Result<Journal, Failure> {

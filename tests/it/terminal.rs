@@ -62,7 +62,7 @@ mod confirmation {
     use serde_json::json;
 
     use crate::order::{changing, with_groups};
-    use crate::support::Proxy;
+    use crate::support::{Project, Proxy};
 
     fn asked(then: impl FnOnce(&Proxy, &mut PtySession)) -> (Proxy, String) {
         let (proxy, project) = changing(&with_groups("G: "), &with_groups("G: {members: [x|u]}"));
@@ -81,6 +81,24 @@ mod confirmation {
             let (proxy, rest) = asked(|_, terminal| drop(terminal.send_line(answer)));
             assert!(rest.contains(said), "{rest}");
             assert_eq!(proxy.writes().len(), writes);
+        }
+    }
+
+    #[test]
+    fn below_the_root_init_writes_a_pipeline_only_after_a_yes() {
+        for (answer, is_written) in [("", false), ("y", true)] {
+            let project = Project::new("version: 1");
+            project.write(".git/HEAD", "");
+            project.write("below/file", "");
+            let mut command = project.command(&["init", "--ci", "gitlab"]);
+            command.current_dir(project.path("below")).stdin(std::process::Stdio::inherit());
+            let mut terminal = spawn_command(command, Some(60_000)).unwrap();
+            terminal.exp_string("[y/N]").unwrap();
+            terminal.send_line(answer).unwrap();
+            terminal.exp_eof().unwrap();
+            for file in ["below/rolecall.yaml", "below/.gitlab-ci.yml"] {
+                assert_eq!(project.path(file).exists(), is_written, "{file}");
+            }
         }
     }
 
