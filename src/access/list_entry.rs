@@ -24,7 +24,7 @@ pub struct ListEntry {
 impl ListEntry {
     /// When access through an entry ends. Without an entry or an `until`, it never does.
     pub fn end(entry: Option<&Self>) -> Timestamp {
-        entry.and_then(|entry| entry.until).map_or(Timestamp::MAX, Until::end)
+        Until::end_of(entry.and_then(|entry| entry.until))
     }
 }
 

@@ -3,6 +3,7 @@
 //! Saved plans and receipts hold this value, so its serde form is a stored format.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
 
 use jiff::Timestamp;
 use schemars::JsonSchema;
@@ -10,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     ApplicationId, ApplicationType, BackendKind, IdpGroup, Labels, Membership, QualifiedName,
-    RoleName, Settings, UserId, UserList,
+    RoleName, Settings, Terms, UserId, UserList,
 };
 
 /// Every reference resolves, and every list but `previously` and `checks` is sorted and free of
@@ -51,19 +52,29 @@ impl Desired {
         rules
     }
 
-    /// The time by which entries expire: the one that was set, or else the present.
+    /// The time by which entries expire: the one that was set, or else the present. A run reads
+    /// the clock once, so that no entry expires between two parts of one answer.
     pub fn time(&self) -> Timestamp {
-        self.at.unwrap_or_else(Timestamp::now)
+        static PRESENT: LazyLock<Timestamp> = LazyLock::new(Timestamp::now);
+        self.at.unwrap_or_else(|| *PRESENT)
+    }
+
+    /// The terms of every entry that has an `until` or a `reason`.
+    pub fn terms(&self) -> impl Iterator<Item = &Terms> {
+        let of_groups = self.groups.iter().map(DesiredGroup::user_list);
+        let lists = of_groups.chain(self.all_roles().map(|role| role.users));
+        lists.flat_map(|list| list.membership.terms.values())
+    }
+
+    /// Whether any entry has an `until`.
+    pub fn has_ends(&self) -> bool {
+        self.terms().any(|terms| terms.until.is_some())
     }
 
     /// Each later time at which an entry expires, in order.
     pub fn coming_expiries(&self) -> Vec<Timestamp> {
-        let now = self.time();
-        let of_groups = self.groups.iter().map(DesiredGroup::user_list);
-        let lists = of_groups.chain(self.all_roles().map(|role| role.users));
-        let ends = lists.flat_map(|list| list.membership.terms.values()).filter_map(|it| it.until);
-        let ends: BTreeSet<_> = ends.map(|until| until.end()).filter(|&end| end > now).collect();
-        ends.into_iter().collect()
+        let ends = self.terms().filter_map(|terms| Some(terms.until?.end()));
+        Vec::from_iter(BTreeSet::from_iter(ends.filter(|&end| end > self.time())))
     }
 
     /// The roles of every application, then the tenant-wide ones.
@@ -282,4 +293,16 @@ impl CheckRule {
 pub enum CheckSubject {
     Group(String),
     User(UserId),
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_reads_the_clock_once() {
+        let first = Desired::default().time();
+        while Timestamp::now() == first {}
+        assert_eq!(Desired::default().time(), first);
+    }
 }

@@ -127,6 +127,11 @@ impl Until {
         }
     }
 
+    /// The same for an entry that may have no `until`. That one ends last of all.
+    pub fn end_of(until: Option<Self>) -> Timestamp {
+        until.map_or(Timestamp::MAX, Self::end)
+    }
+
     /// Whether the entry has expired at `time`.
     pub fn has_passed(self, time: Timestamp) -> bool {
         time >= self.end()

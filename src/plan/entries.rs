@@ -2,6 +2,7 @@
 //!
 //! Unlike a goal, this needs nothing else in the files to be applied, or even to be possible.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::matching::{declared_records, pair};
@@ -10,7 +11,7 @@ use super::{Goal, PlanError};
 use crate::access::Item;
 use crate::backend;
 use crate::model::{
-    Desired, End, Key, Kind, Link, List, Record, RecordId, State, Until, UserId, UserList,
+    Desired, End, Key, Link, List, Record, RecordId, State, Until, UserId,
 };
 
 /// When links to users end. A link that is absent has no known end.
@@ -38,9 +39,13 @@ impl Entries {
         let ids: FxHashMap<Key, &RecordId> = (declared.iter().zip(found))
             .filter_map(|(declared, found)| Some((declared.record.key(), &found?.id)))
             .collect();
-        let alone = Goal::of_files(&State::default(), &before_any_expiry(desired))?.state;
-        let files = alone.with_ids(|key| ids.get(&key).map_or(key.id, |&id| id.clone()));
-        Ok(Self { links: stored_links(&files, desired), files })
+        let in_state = |key: Key| ids.get(&key).map_or(key.id, |&id| id.clone());
+
+        let alone = Goal::of_files(&State::default(), &before_any_expiry(desired))?;
+        let until = |entry: &Link| alone.terms.get(entry)?.until;
+        let links = (longest_entries(&alone.state, until).into_iter())
+            .map(|(stored, entry)| (stored.with_ids(in_state), until(entry)));
+        Ok(Self { links: links.collect(), files: alone.state.with_ids(in_state) })
     }
 
     /// Whether an entry gives this link, or did until it expired.
@@ -73,53 +78,41 @@ impl Entries {
     }
 }
 
-/// Whether any entry of the files has an `until`.
-pub fn has_ends(desired: &Desired) -> bool {
-    let of_groups = desired.groups.iter().map(|group| group.user_list());
-    let mut lists = desired.all_roles().map(|role| role.users).chain(of_groups);
-    lists.any(|list| list.membership.terms.values().any(|terms| terms.until.is_some()))
-}
-
 fn before_any_expiry(desired: &Desired) -> Desired {
     Desired { at: Some(jiff::Timestamp::MIN), ..desired.clone() }
 }
 
-/// Follows each entry to the links that the server stores for it.
+/// For each link to a user that the server would store for `files`: the entry of `files` that gives
+/// it longest. On the extension that is the link itself. On Core it may be a member of a group.
 ///
 /// A back end can say only how it stores a whole state. So each list is given one stand-in user,
 /// and its entries go wherever that stand-in ends up.
-fn stored_links(files: &State, desired: &Desired) -> FxHashMap<Link, Option<Until>> {
-    let ids: FxHashMap<_, &RecordId> = (files.records.values())
-        .map(|record| ((record.kind, record.application.as_ref(), &*record.name), &record.id))
-        .collect();
-    let of_roles = (desired.all_roles())
-        .map(|role| (List::Users, (Kind::Role, role.application, role.name), role.users));
-    let of_groups = (desired.groups.iter())
-        .map(|group| (List::Members, (Kind::Group, None, &*group.name), group.user_list()));
-
+pub fn longest_entries(
+    files: &State,
+    until: impl Fn(&Link) -> Option<Until>,
+) -> IndexMap<Link, &Link> {
+    let mut lists = IndexMap::<(List, &RecordId), Vec<&Link>>::new();
+    for entry in files.links.keys().filter(|link| link.user().is_some()) {
+        lists.entry((entry.list, &entry.owner)).or_default().push(entry);
+    }
     let mut with_stand_ins = files.clone();
-    with_stand_ins.links.retain(|link, _| !matches!(link.to, End::User(_)));
-    let mut lists = FxHashMap::<End, UserList<'_>>::default();
-    for (number, (list, name, users)) in of_roles.chain(of_groups).enumerate() {
-        let Some(owner) = ids.get(&name) else { continue };
+    with_stand_ins.links.retain(|link, _| link.user().is_none());
+    let mut entries_of = FxHashMap::<End, Vec<&Link>>::default();
+    for (number, ((list, owner), entries)) in lists.into_iter().enumerate() {
         let stand_in = End::User(UserId::from(number.to_string().as_str()));
         with_stand_ins.links.insert(Link::new(list, owner, stand_in.clone()), 1);
-        lists.insert(stand_in, users);
+        entries_of.insert(stand_in, entries);
     }
 
-    let mut links = FxHashMap::default();
+    let mut longest = IndexMap::new();
     for stored in backend::of(files.backend).stored_form(&with_stand_ins).links.keys() {
-        let Some(UserList { exact, membership }) = lists.get(&stored.to) else { continue };
-        for user in exact.unwrap_or(&membership.include) {
-            let end = membership.terms.get(user).and_then(|terms| terms.until);
-            let link = Link::new(stored.list, &stored.owner, End::User(user.clone()));
-            links.entry(link).and_modify(|other| *other = later(*other, end)).or_insert(end);
+        for &entry in entries_of.get(&stored.to).into_iter().flatten() {
+            let link = Link::new(stored.list, &stored.owner, entry.to.clone());
+            let known = longest.entry(link).or_insert(entry);
+            if Until::end_of(until(entry)) > Until::end_of(until(known)) {
+                *known = entry;
+            }
         }
     }
-    links
-}
-
-/// No end is the latest of all.
-fn later(one: Option<Until>, other: Option<Until>) -> Option<Until> {
-    Some(std::cmp::max_by_key(one?, other?, |until| until.end()))
+    longest
 }

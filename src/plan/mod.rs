@@ -40,7 +40,7 @@ use serde::{Deserialize, Serialize};
 pub use crate::backend::Call;
 pub use changes::{Action, Change, ListChange, TextChange};
 pub use codes::{Guard, Reason, Warning};
-pub use entries::{Ends, Entries, has_ends};
+pub use entries::{Ends, Entries, longest_entries};
 pub use expiry::{ExpiryChange, Shift};
 pub use guards::Refusal;
 pub use loosening::loosened_rules;

@@ -6,7 +6,7 @@ use super::{Error, Receipt};
 use crate::backend::Connection;
 use crate::model::{Desired, State};
 use crate::plan::{
-    Allow, Ends, Entries, Goal, Origin, Plan, PlanError, Restoration, SavedPlan, has_ends, undo,
+    Allow, Ends, Entries, Goal, Origin, Plan, PlanError, Restoration, SavedPlan, undo,
 };
 
 /// One run of `apply` or `rollback`.
@@ -42,8 +42,8 @@ pub struct Planned {
 impl Job<'_> {
     /// Reads the clock and the tenant, and plans the task. Writes nothing.
     ///
-    /// The verification uses the same time, so an entry that expires while the calls are made is
-    /// left for the next run.
+    /// The clock is read anew, as a plan may have waited for its confirmation. The verification
+    /// uses the same time, so an entry that expires while the calls are made is left for the next run.
     pub async fn plan(&mut self, connection: &Connection) -> Result<Planned, Error> {
         self.rules.at = Some(Timestamp::now());
         if let Task::RollBack(receipt) = self.task {
@@ -55,7 +55,7 @@ impl Job<'_> {
         }
         let (live, plan) =
             read_and_plan(connection, &self.rules, |live| self.plan_apply(live)).await?;
-        let ends = match has_ends(&self.rules) {
+        let ends = match self.rules.has_ends() {
             true => Entries::of(&live, &self.rules)?.ends(),
             false => Ends::default(),
         };

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::Refused;
 use crate::access::ApprovedGains;
 use crate::model::Desired;
-use crate::plan::{Plan, SavedPlan, SavedStep, has_ends, step_differences};
+use crate::plan::{Plan, SavedPlan, SavedStep, step_differences};
 
 const PLAN_AGAIN: &str = "plan again, and review the new plan";
 
@@ -26,7 +26,7 @@ impl<'a> Approval<'a> {
         Self {
             steps: Cow::Borrowed(&saved.steps),
             gains: saved.gains.as_ref().map(Cow::Borrowed),
-            has_ends: has_ends(&saved.desired),
+            has_ends: saved.desired.has_ends(),
             complaint: "the saved plan is stale",
         }
     }
@@ -36,7 +36,7 @@ impl<'a> Approval<'a> {
         Self {
             steps: plan.steps.iter().map(SavedStep::from).collect(),
             gains: Some(Cow::Owned(ApprovedGains::of(&plan.access))),
-            has_ends: has_ends(rules),
+            has_ends: rules.has_ends(),
             complaint: "the plan went stale while it was shown",
         }
     }

@@ -1,36 +1,28 @@
 //! Finds the links of a state to which the files' `until` and `reason` apply. No tenant stores them.
 
 use indexmap::IndexMap;
+use jiff::Timestamp;
 use rustc_hash::FxHashMap;
 
-use crate::access::{Explainer, Graph, ListEntry, Subject};
+use crate::access::ListEntry;
 use crate::backend;
-use crate::model::{Desired, End, Kind, Labels, Link, List, State, Terms};
+use crate::model::{Link, State, Terms};
+use crate::plan::{Goal, longest_entries};
 
-/// Every entry that has an `until` or a `reason`, expired ones included. `files` is the state that
-/// `desired` gives, and supplies the ids.
-pub fn declared(desired: &Desired, files: &State) -> Vec<ListEntry> {
-    let time = desired.time();
-    let desired = backend::of(desired.backend).in_own_terms(desired);
-    // Declared records come first, and win over an undeclared one of the same name.
-    let ids: FxHashMap<_, _> = (files.records.values().rev())
-        .map(|it| ((it.kind, it.application.as_ref(), it.name.as_str()), &it.id))
-        .collect();
-    let roles = desired.all_roles().map(|it| (List::Users, it.application, it.name, it.users));
-    let groups = desired.groups.iter().map(|it| (List::Members, None, &*it.name, it.user_list()));
-    let mut entries = Vec::new();
-    for (list, application, name, users) in roles.chain(groups) {
-        let Some(owner) = ids.get(&(list.owner_kind(), application, name)) else { continue };
-        for user in users.exact.unwrap_or(&users.membership.include) {
-            let Some(Terms { until, reason }) = users.membership.terms.get(user) else { continue };
-            entries.push(ListEntry {
-                link: Link::new(list, owner, End::User(user.clone())),
-                until: *until,
-                reason: reason.clone(),
-                expired: until.is_some_and(|until| until.has_passed(time)),
-            });
-        }
-    }
+/// Every entry that has an `until` or a `reason`, and gives access or did until it expired.
+pub fn declared(goal: &Goal, time: Timestamp) -> Vec<ListEntry> {
+    let entries = goal.terms.iter().map(|(link, Terms { until, reason })| ListEntry {
+        link: link.clone(),
+        until: *until,
+        reason: reason.clone(),
+        expired: until.is_some_and(|until| until.has_passed(time)),
+    });
+    // An entry of `exclude` may have a reason too.
+    let mut entries: Vec<_> =
+        entries.filter(|entry| entry.expired || goal.state.copies(&entry.link) > 0).collect();
+    entries.sort_by_cached_key(|entry| {
+        (goal.state.records[&entry.link.owner_key()].rank(), entry.link.clone())
+    });
     entries
 }
 
@@ -64,22 +56,13 @@ pub fn in_tenant(
 /// For each role that the files give or gave to a user: the entry that gives it longest, if that is
 /// one of `declared`.
 fn entries_behind_assignments(files: &State, declared: &[ListEntry]) -> IndexMap<Link, ListEntry> {
-    let mut behind = IndexMap::new();
     if declared.is_empty() {
-        return behind;
+        return IndexMap::new();
     }
     let mut with_expired = files.clone();
     with_expired.links.extend(declared.iter().map(|entry| (entry.link.clone(), 1)));
-    let graph = Graph::of(&with_expired, &Labels::default());
-    let mut explainer = Explainer::new(&graph, declared);
-    for role in files.records.values().filter(|record| record.kind == Kind::Role) {
-        let Some(item) = graph.item_id(&role.into()) else { continue };
-        for holder in explainer.holders(item) {
-            if let (Subject::User { user }, Some(entry)) = (holder.subject, holder.entry) {
-                let assignment = Link::new(List::Users, &role.id, End::User(user.clone()));
-                behind.insert(assignment, entry.clone());
-            }
-        }
-    }
-    behind
+    let declared: FxHashMap<&Link, &ListEntry> = declared.iter().map(|it| (&it.link, it)).collect();
+    (longest_entries(&with_expired, |link| declared.get(link)?.until).into_iter())
+        .filter_map(|(assignment, link)| Some((assignment, (*declared.get(link)?).clone())))
+        .collect()
 }

@@ -32,23 +32,22 @@ pub struct Source {
 impl Source {
     /// What the files give when nothing else is known.
     pub fn of_files(desired: Desired) -> Result<Self, PlanError> {
-        let at_one_time = at_one_time(&desired);
-        let Goal { state, unmanaged, excluded, .. } = Goal::offline(&at_one_time)?;
-        let mut entries = entries::declared(&at_one_time, &state);
+        let goal = Goal::offline(&desired)?;
+        let mut entries = entries::declared(&goal, desired.time());
+        let Goal { state, unmanaged, excluded, .. } = goal;
         entries.retain(|entry| !entry.expired);
         Ok(Self { entries, unmanaged, excluded, ..Self::new(state, desired) })
     }
 
     /// What a tenant holds. The files never add to that or take from it; they only explain it.
     pub fn of_tenant(live: State, desired: Desired) -> Self {
-        if live.backend.has_group_claims() && !has_terms(&desired) {
+        if live.backend.has_group_claims() && desired.terms().next().is_none() {
             return Self { is_live: true, ..Self::new(live, desired) };
         }
-        let at_one_time = at_one_time(&desired);
-        let (state, entries, mismatch) = match Goal::of_files(&live, &at_one_time) {
-            Ok(Goal { state: files, .. }) => {
-                let declared = entries::declared(&at_one_time, &files);
-                let (state, entries) = entries::in_tenant(live, files, declared);
+        let (state, entries, mismatch) = match Goal::of_files(&live, &desired) {
+            Ok(goal) => {
+                let declared = entries::declared(&goal, desired.time());
+                let (state, entries) = entries::in_tenant(live, goal.state, declared);
                 (state, entries, None)
             }
             Err(error) => (live, Vec::new(), Some(error)),
@@ -63,7 +62,7 @@ impl Source {
 
     /// Whether any entry of the files has an `until` or a `reason`, be it in the state or not.
     pub fn files_have_terms(&self) -> bool {
-        has_terms(&self.desired)
+        self.desired.terms().next().is_some()
     }
 
     /// On Core, how the files refer to each role of an application, by its name in Core.
@@ -72,17 +71,6 @@ impl Source {
         let roles = roles.take_while(|_| self.state.backend == BackendKind::Core);
         roles.map(|role| (role.core_name, self.labels.role(&role.reference()))).collect()
     }
-}
-
-/// The files with the clock stopped, so that no entry expires halfway through an answer.
-fn at_one_time(desired: &Desired) -> Desired {
-    Desired { at: Some(desired.time()), ..desired.clone() }
-}
-
-fn has_terms(desired: &Desired) -> bool {
-    let groups = desired.groups.iter().map(|group| group.user_list());
-    let mut lists = groups.chain(desired.all_roles().map(|role| role.users));
-    lists.any(|list| !list.membership.terms.is_empty())
 }
 
 fn partial_groups(state: &State, desired: &Desired) -> Vec<Key> {

@@ -47,5 +47,5 @@ pub fn keep_longest(known: &mut BTreeMap<UserId, Terms>, user: &UserId, terms: &
 }
 
 fn end(terms: &Terms) -> Timestamp {
-    terms.until.map_or(Timestamp::MAX, Until::end)
+    Until::end_of(terms.until)
 }
