@@ -2,6 +2,7 @@
 
 use super::ids::{NodeId, Switch};
 
+/// A way for access to flow, while its switch is on.
 #[derive(Clone, Copy)]
 pub struct Edge {
     pub from: NodeId,
@@ -9,6 +10,7 @@ pub struct Edge {
     pub switch: Switch,
 }
 
+/// The edges of a graph, looked up by the node at which they start.
 #[derive(Debug, Default)]
 pub struct Adjacency {
     /// Where each node's part of `neighbours` starts, and then where the last one ends.

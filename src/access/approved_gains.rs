@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::delta::{AccessDiff, Entry};
+use super::delta::{AccessDiff, Cohort};
 use super::graph::{Graph, Item, Side};
 use super::{Heading, NodeId, Walk};
 use crate::model::{ApplicationId, Kind};
@@ -56,13 +56,13 @@ impl ApprovedGains {
     pub fn of(diff: &AccessDiff) -> Self {
         let graph = &*diff.graph;
         let mut gained = FixedBitSet::with_capacity(graph.items.len());
-        diff.entries.iter().for_each(|entry| gained.extend(new_rights(entry, graph)));
+        diff.cohorts.iter().for_each(|cohort| gained.extend(new_rights(cohort, graph)));
         let mut place_of = vec![0; graph.items.len()];
         gained.ones().enumerate().for_each(|(place, item)| place_of[item] = place);
 
-        let gainers = |entry: &Entry| {
-            let rights: Places = new_rights(entry, graph).map(|item| place_of[item]).collect();
-            let subjects = entry.subjects.iter().filter_map(|&node| stored_subject(node, graph));
+        let gainers = |cohort: &Cohort| {
+            let rights: Places = new_rights(cohort, graph).map(|item| place_of[item]).collect();
+            let subjects = cohort.subjects.iter().filter_map(|&node| stored_subject(node, graph));
             (!rights.0.is_empty()).then(|| Gainers { subjects: subjects.collect(), rights })
         };
         let right = |item: NodeId| {
@@ -71,7 +71,7 @@ impl ApprovedGains {
         };
         Self {
             rights: gained.ones().map(right).collect(),
-            entries: diff.entries.iter().filter_map(gainers).collect(),
+            entries: diff.cohorts.iter().filter_map(gainers).collect(),
         }
     }
 
@@ -84,9 +84,9 @@ impl ApprovedGains {
         let approved = self.by_node(graph);
         let mut walks = [Side::Before, Side::After].map(|_| Walk::new(graph, Heading::ToItems));
         let mut lines = Vec::new();
-        for entry in &fresh.entries {
-            let gains: FixedBitSet = new_rights(entry, graph).collect();
-            for &subject in &entry.subjects {
+        for cohort in &fresh.cohorts {
+            let gains: FixedBitSet = new_rights(cohort, graph).collect();
+            for &subject in &cohort.subjects {
                 let mut excess = gains.clone();
                 approved.strike(subject, &mut excess);
                 if excess.is_clear() {
@@ -108,7 +108,7 @@ impl ApprovedGains {
 
     fn by_node(&self, graph: &Graph) -> ByNode<'_> {
         let by_subject: FxHashMap<&StoredSubject, &Places> = (self.entries.iter())
-            .flat_map(|entry| entry.subjects.iter().map(|subject| (subject, &entry.rights)))
+            .flat_map(|gainers| gainers.subjects.iter().map(|subject| (subject, &gainers.rights)))
             .collect();
         let places = |node| Some((node, *by_subject.get(&stored_subject(node, graph)?)?));
         let item = |right: &Right| {
@@ -142,9 +142,9 @@ impl ByNode<'_> {
     }
 }
 
-fn new_rights<'a>(entry: &'a Entry, graph: &'a Graph) -> impl Iterator<Item = NodeId> + 'a {
-    entry.delta.gains.ones().filter(|&item| {
-        graph.items[item].kind != Kind::Group && entry.delta.renamed(item, graph).is_none()
+fn new_rights<'a>(cohort: &'a Cohort, graph: &'a Graph) -> impl Iterator<Item = NodeId> + 'a {
+    cohort.delta.gains.ones().filter(|&item| {
+        graph.items[item].kind != Kind::Group && cohort.delta.renamed(item, graph).is_none()
     })
 }
 

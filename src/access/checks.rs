@@ -81,7 +81,7 @@ struct Judge<'a> {
     labels: &'a Labels,
     actual_names: &'a FxHashMap<Item, Item>,
     unlisted_people: FxHashSet<NodeId>,
-    /// Has reached whoever holds what was last looked up.
+    /// The search that `find_holders` made last. It has reached every holder of that item.
     holders: Walk<'a>,
     findings: Vec<(CheckStatus, String)>,
     chains: Vec<String>,
@@ -180,7 +180,7 @@ impl Judge<'_> {
             offenders.into_iter().take(SHOWN).for_each(|offender| self.show_chain(offender));
             return;
         }
-        // Every group is a subject and was judged above, so what is left is roles.
+        // A group's unknown members have a stand-in, which was judged above. A role's have none.
         let roles = self.unknown_sources(true).filter(|&node| self.graph.subject(node).is_none());
         if let Some(unknown) = self.record_names(roles) {
             let outside = groups.join(", ");
@@ -210,7 +210,8 @@ impl Judge<'_> {
         }
     }
 
-    /// Somebody unknown who has one of the permissions may be anybody who has another.
+    /// Leaves the check unjudged if a list that is managed elsewhere gives one of the permissions,
+    /// and anybody may hold another. That could be the same person.
     fn exclusive_among_unknown(&mut self, permissions: &[QualifiedName]) {
         let (mut sources, mut held_by_somebody) = (Vec::new(), 0);
         for permission in permissions {

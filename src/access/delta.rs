@@ -16,18 +16,20 @@ use crate::model::UserId;
 #[derive(Debug, Default)]
 pub struct AccessDiff {
     pub(super) graph: Arc<Graph>,
-    pub(super) entries: Vec<Entry>,
+    pub(super) cohorts: Vec<Cohort>,
     /// The groups and roles whose people are unknown.
     pub(super) unlisted_people: FxHashSet<NodeId>,
 }
 
+/// Subjects who all gain and lose the same items.
 #[derive(Debug)]
-pub(super) struct Entry {
+pub(super) struct Cohort {
     /// Sorted, and never empty.
     pub subjects: Vec<NodeId>,
     pub delta: Delta,
 }
 
+/// The items that a subject has only after a change, and only before it.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) struct Delta {
     pub gains: FixedBitSet,
@@ -94,13 +96,15 @@ impl AccessDiff {
     /// Losses that were found some other way, such as the gaps of an order.
     pub fn of_losses(graph: &Arc<Graph>, losses: FxHashMap<NodeId, FixedBitSet>) -> Self {
         let mut deltas = Deltas::default();
-        let entry = |(subject, loses)| {
+        let cohort = |(subject, loses)| {
             (subject, deltas.insert_full(Delta { gains: FixedBitSet::new(), loses }).0)
         };
-        let delta_of = losses.into_iter().map(entry).collect();
+        let delta_of = losses.into_iter().map(cohort).collect();
         Self::gather(graph, graph.subjects(), deltas, &delta_of)
     }
 
+    /// Gathers the subjects into cohorts, in the order of a review. `delta_of` gives the place in
+    /// `deltas` of each subject whose access changes.
     pub(super) fn gather(
         graph: &Arc<Graph>,
         subjects: impl IntoIterator<Item = NodeId>,
@@ -108,43 +112,44 @@ impl AccessDiff {
         delta_of: &FxHashMap<NodeId, usize>,
     ) -> Self {
         let none = Delta { gains: FixedBitSet::new(), loses: FixedBitSet::new() };
-        let entry = |delta| Entry { subjects: Vec::new(), delta };
-        let mut entries: Vec<Entry> = deltas.into_iter().chain([none]).map(entry).collect();
-        // The last entry is for a login through one connection whose access stays the same, although
+        let cohort = |delta| Cohort { subjects: Vec::new(), delta };
+        let mut cohorts: Vec<Cohort> = deltas.into_iter().chain([none]).map(cohort).collect();
+        // The last cohort is for a login through one connection whose access stays the same, although
         // that of its user changes.
-        let unchanged = entries.len() - 1;
+        let unchanged = cohorts.len() - 1;
         for subject in subjects {
             let usual = graph.user_of(subject).and_then(|user| delta_of.get(&user));
             let own = delta_of.get(&subject);
             if own != usual {
-                entries[own.copied().unwrap_or(unchanged)].subjects.push(subject);
+                cohorts[own.copied().unwrap_or(unchanged)].subjects.push(subject);
             }
         }
-        entries.retain(|entry| !entry.subjects.is_empty());
-        for entry in &mut entries {
-            entry.subjects.sort_by_key(|&subject| graph.subject_or_holder(subject));
+        cohorts.retain(|cohort| !cohort.subjects.is_empty());
+        for cohort in &mut cohorts {
+            cohort.subjects.sort_by_key(|&subject| graph.subject_or_holder(subject));
         }
-        entries.sort_by_cached_key(|entry| {
-            let first = entry.delta.gains.minimum().into_iter().chain(entry.delta.loses.minimum());
+        cohorts.sort_by_cached_key(|cohort| {
+            let first =
+                cohort.delta.gains.minimum().into_iter().chain(cohort.delta.loses.minimum());
             let gravest = first.min().map(|item| graph.items[item].kind);
             (
                 gravest.is_none(),
                 gravest,
-                Reverse(entry.subjects.len()),
-                graph.subject_or_holder(entry.subjects[0]),
+                Reverse(cohort.subjects.len()),
+                graph.subject_or_holder(cohort.subjects[0]),
             )
         });
-        Self { graph: Arc::clone(graph), entries, unlisted_people: FxHashSet::default() }
+        Self { graph: Arc::clone(graph), cohorts, unlisted_people: FxHashSet::default() }
     }
 
     /// Whether no subject gains or loses anything.
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.cohorts.is_empty()
     }
 
     /// The users whose access changes whichever connection they log in through.
     pub fn users(&self) -> impl Iterator<Item = &UserId> {
-        let subjects = self.entries.iter().flat_map(|entry| &entry.subjects);
+        let subjects = self.cohorts.iter().flat_map(|cohort| &cohort.subjects);
         subjects.filter_map(|&subject| match self.graph.subject(subject)? {
             Subject::User { user } => Some(user),
             _ => None,
@@ -183,15 +188,15 @@ impl AccessDiff {
         losses.into_iter().map(|(login, item)| (label(login), label(item))).collect()
     }
 
-    /// Each real login with each item in one half of its delta.
+    /// Each real login, paired with each item that it gains, or with each that it loses.
     fn pairs(&self, half: fn(&Delta) -> &FixedBitSet) -> impl Iterator<Item = (NodeId, NodeId)> {
-        self.entries.iter().flat_map(move |entry| {
-            let logins = entry.subjects.iter().filter(|&&subject| self.graph.logs_in(subject));
-            logins.flat_map(move |&login| half(&entry.delta).ones().map(move |item| (login, item)))
+        self.cohorts.iter().flat_map(move |cohort| {
+            let logins = cohort.subjects.iter().filter(|&&subject| self.graph.logs_in(subject));
+            logins.flat_map(move |&login| half(&cohort.delta).ones().map(move |item| (login, item)))
         })
     }
 
-    /// A pair in a form that is the same in every graph.
+    /// A subject and an item by name, so that they can be compared with those of another graph.
     fn named(&self, (subject, item): (NodeId, NodeId)) -> (Option<Subject<'_>>, &Item) {
         (self.graph.subject(subject), &self.graph.items[item])
     }

@@ -47,6 +47,7 @@ pub enum Subject<'a> {
     HolderOf { holder_of: &'a str, application: Option<&'a ApplicationId> },
 }
 
+/// What a node of the graph stands for.
 #[derive(Debug)]
 pub(super) enum Node {
     /// A name in a token, where every path ends.
@@ -66,7 +67,8 @@ pub(super) enum Node {
         group: NodeId,
     },
     User(UserId),
-    /// Where `user` is a group, this stands in for any of its direct members.
+    /// A user who logs in through one connection. If `user` is a group, this is the stand-in for
+    /// its direct members.
     Login {
         user: NodeId,
         connection: String,

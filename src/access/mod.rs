@@ -6,7 +6,7 @@ mod build;
 mod checks;
 mod closure;
 mod delta;
-mod entry_json;
+mod delta_json;
 mod explain;
 mod graph;
 mod ids;

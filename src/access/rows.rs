@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::delta::{AccessDiff, Entry};
+use super::delta::{AccessDiff, Cohort};
 use super::graph::{Side, Subject};
 use super::ids::NodeId;
 use super::{Heading, Walk};
@@ -50,7 +50,7 @@ pub struct Audience<'a> {
     pub chain: Vec<&'a str>,
 }
 
-impl Entry {
+impl Cohort {
     fn has(&self, direction: Direction, item: NodeId, diff: &AccessDiff) -> bool {
         let items =
             if direction == Direction::Loss { &self.delta.loses } else { &self.delta.gains };
@@ -68,7 +68,7 @@ impl AccessDiff {
         rows
     }
 
-    /// Items belong in one row if the same entries have them. All start in one class, and each entry
+    /// Items belong in one row if the same cohorts have them. All start in one class, and each cohort
     /// moves the items that it has into new classes, one for each class that they came from.
     fn rows_of(&self, direction: Direction) -> Vec<Row> {
         let items = &self.graph.items;
@@ -76,11 +76,11 @@ impl AccessDiff {
         let mut widths = vec![0; items.len()];
         let mut last_class = 0;
         let mut splits = FxHashMap::default();
-        for entry in &self.entries {
+        for cohort in &self.cohorts {
             splits.clear();
-            let changed = entry.delta.gains.ones().chain(entry.delta.loses.ones());
-            for item in changed.filter(|&item| entry.has(direction, item, self)) {
-                widths[item] += entry.subjects.len();
+            let changed = cohort.delta.gains.ones().chain(cohort.delta.loses.ones());
+            for item in changed.filter(|&item| cohort.has(direction, item, self)) {
+                widths[item] += cohort.subjects.len();
                 classes[item] = *splits.entry(classes[item]).or_insert_with(|| {
                     last_class += 1;
                     last_class
@@ -111,8 +111,8 @@ impl AccessDiff {
     pub fn audience(&self, row: &Row) -> Audience<'_> {
         let (graph, item) = (&*self.graph, row.items[0]);
         let side = if row.direction == Direction::Loss { Side::Before } else { Side::After };
-        let entries = self.entries.iter().filter(|entry| entry.has(row.direction, item, self));
-        let all: FxHashSet<NodeId> = entries.flat_map(|entry| entry.subjects.clone()).collect();
+        let cohorts = self.cohorts.iter().filter(|cohort| cohort.has(row.direction, item, self));
+        let all: FxHashSet<NodeId> = cohorts.flat_map(|cohort| cohort.subjects.clone()).collect();
         let is_repeat =
             |&subject: &NodeId| graph.user_of(subject).is_some_and(|id| all.contains(&id));
         let mut subjects: Vec<NodeId> = all.iter().copied().filter(|id| !is_repeat(id)).collect();
@@ -144,21 +144,21 @@ impl AccessDiff {
 
     /// Whether a name in somebody's token becomes another.
     pub fn has_renames(&self) -> bool {
-        let renames = |entry: &Entry| {
-            entry.delta.gains.ones().any(|item| entry.has(Direction::Rename, item, self))
+        let renames = |cohort: &Cohort| {
+            cohort.delta.gains.ones().any(|item| cohort.has(Direction::Rename, item, self))
         };
-        self.entries.iter().any(renames)
+        self.cohorts.iter().any(renames)
     }
 
     /// How many users gain, and how many lose, a role or a permission other than by its rename.
     pub fn users_affected(&self) -> [usize; 2] {
         let graph = &*self.graph;
         [Direction::Gain, Direction::Loss].map(|direction| {
-            let entries = self
-                .entries
+            let cohorts = self
+                .cohorts
                 .iter()
-                .filter(|entry| self.rights(entry).any(|item| entry.has(direction, item, self)));
-            let subjects = entries.flat_map(|entry| &entry.subjects);
+                .filter(|cohort| self.rights(cohort).any(|item| cohort.has(direction, item, self)));
+            let subjects = cohorts.flat_map(|cohort| &cohort.subjects);
             let users = subjects.filter_map(|&subject| match graph.subject(subject)? {
                 Subject::User { user } | Subject::Login { user, .. } => Some(user),
                 _ => None,
@@ -169,10 +169,11 @@ impl AccessDiff {
 
     /// Whether anybody's roles or permissions change, or those of whoever joins a group later.
     pub fn changes_rights(&self) -> bool {
-        // Those who are in a new group are subjects themselves. An empty one awaits its members.
+        // The members of a new group are subjects themselves, and show what they gain. A new group
+        // without members counts, because whoever joins it later gets its roles.
         let is_empty = |group| self.graph.previous(group, Side::After).next().is_none();
-        let mut entries = self.entries.iter().filter(|entry| self.rights(entry).next().is_some());
-        entries.any(|entry| self.concerns_somebody(entry, is_empty))
+        let mut cohorts = self.cohorts.iter().filter(|cohort| self.rights(cohort).next().is_some());
+        cohorts.any(|cohort| self.concerns_somebody(cohort, is_empty))
     }
 
     /// Whether the groups in anybody's token change.
@@ -180,16 +181,21 @@ impl AccessDiff {
         let has_a_group = |items: &FixedBitSet| {
             items.maximum().is_some_and(|last| self.graph.items[last].kind == Kind::Group)
         };
-        self.entries.iter().any(|entry| {
-            (has_a_group(&entry.delta.gains) || has_a_group(&entry.delta.loses))
-                && self.concerns_somebody(entry, |new| self.unlisted_people.contains(&new))
+        self.cohorts.iter().any(|cohort| {
+            (has_a_group(&cohort.delta.gains) || has_a_group(&cohort.delta.loses))
+                && self.concerns_somebody(cohort, |new| self.unlisted_people.contains(&new))
         })
     }
 
-    /// The stand-in of a deleted group is nobody if all its members are known, since they speak for
-    /// themselves. `new_group_counts` decides for a group that is created.
-    fn concerns_somebody(&self, entry: &Entry, new_group_counts: impl Fn(NodeId) -> bool) -> bool {
-        entry.subjects.iter().any(|&subject| {
+    /// Whether the cohort may hold a real person. The stand-in for a deleted group's members holds
+    /// nobody if all of them are known, since each is then a subject too. For a group that is
+    /// created, `new_group_counts` decides.
+    fn concerns_somebody(
+        &self,
+        cohort: &Cohort,
+        new_group_counts: impl Fn(NodeId) -> bool,
+    ) -> bool {
+        cohort.subjects.iter().any(|&subject| {
             let is_group = matches!(self.graph.subject(subject), Some(Subject::MemberOf { .. }));
             match [Side::Before, Side::After].map(|side| self.graph.name_on(subject, side)) {
                 [Some(_), None] if is_group => self.unlisted_people.contains(&subject),
@@ -199,14 +205,14 @@ impl AccessDiff {
         })
     }
 
-    /// The roles and permissions that an entry gains or loses.
-    fn rights(&self, entry: &Entry) -> impl Iterator<Item = NodeId> {
+    /// The roles and permissions that a cohort gains or loses.
+    fn rights(&self, cohort: &Cohort) -> impl Iterator<Item = NodeId> {
         let is_right = |&item: &NodeId| self.graph.items[item].kind != Kind::Group;
-        entry
+        cohort
             .delta
             .gains
             .ones()
             .take_while(is_right)
-            .chain(entry.delta.loses.ones().take_while(is_right))
+            .chain(cohort.delta.loses.ones().take_while(is_right))
     }
 }

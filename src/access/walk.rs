@@ -22,7 +22,7 @@ struct Visit {
     parent: u32,
     switch: u32,
     depth: u32,
-    /// The node at which the start of a shortened chain ends.
+    /// Where a chain through this node is too long to show: the last node before the `…`.
     anchor: u32,
 }
 

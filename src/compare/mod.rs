@@ -56,6 +56,7 @@ pub fn compare(
         gaps: AccessDiff::default(),
         kept: Vec::new(),
         unmanaged: Vec::new(),
+        has_partial_lists: false,
         added_users: BTreeSet::new(),
         looked_up: Vec::new(),
         labels,

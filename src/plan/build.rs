@@ -103,7 +103,7 @@ pub fn build(
         refusals.push(guards::gap());
     }
     let not_revoked = not_revoked(&projection, shown);
-    // What should have gone must not carry new access to anybody.
+    // If Bob cannot be taken out of a group, a role that the group gains would reach him too.
     if let Some((subject, item)) = access.gain_among_losses(&not_revoked) {
         refusals.push(guards::excess_from_held_back(subject, item));
     }
@@ -136,6 +136,7 @@ pub fn build(
         gaps: AccessDiff::of_losses(&stored_graph, gaps),
         kept: kept(&goal.kept, reachable, graph, after),
         unmanaged: sorted_records(&goal.unmanaged, reachable).into_iter().map(Item::from).collect(),
+        has_partial_lists: !goal.included.is_empty() || !goal.excluded.is_empty(),
         added_users: added_users(live, reachable),
         looked_up: Vec::new(),
         labels: shown.clone(),
@@ -159,8 +160,8 @@ fn explained_graph(tenant: &State, files: &State, change: Transition<'_>) -> Opt
         .then(|| Arc::new(Graph::between(&before, &after, change.successors, change.labels)))
 }
 
-/// Checks follow a record whose rename is held back, or is undone by a rollback. Gives the name
-/// that it ends up with, by the one that the checks know.
+/// The name that each record ends up with, by the name that the checks use for it. They differ
+/// where a rename is held back, or is undone by a rollback.
 fn actual_names(live: &State, wanted: &State, reachable: &State) -> FxHashMap<Item, Item> {
     let mut names = renamed_items(live, wanted);
     for (new, old) in renamed_items(live, reachable) {

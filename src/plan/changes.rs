@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::model::{ApplicationId, Key, Kind, Labels, Link, List, Record, State};
 
+/// What happens to a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Action {

@@ -8,7 +8,6 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use fixedbitset::FixedBitSet;
-use jiff::Timestamp;
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -73,7 +72,7 @@ pub fn expiry_changes(before: &Goal, after: &Goal, labels: &Labels) -> Vec<Expir
         for entry in longest_first(new_entries, after, &closures[1]) {
             let record = Item::from(&after.state.records[&entry.link.owner_key()]);
             for (previous_until, items) in previous_ends(&entry, &old_entries, before, &graph) {
-                let is_extended = end(entry.until) > end(previous_until);
+                let is_extended = Until::end_of(entry.until) > Until::end_of(previous_until);
                 let items = items.ones().map(|item| &graph.items()[item]);
                 changes.push(ExpiryChange {
                     shift: if is_extended { Shift::Extended } else { Shift::Shortened },
@@ -103,18 +102,14 @@ fn until_of(link: &Link, goal: &Goal) -> Option<Until> {
     goal.terms.get(link)?.until
 }
 
-fn end(until: Option<Until>) -> Timestamp {
-    until.map_or(Timestamp::MAX, Until::end)
-}
-
-/// One user's entries in one goal.
+/// One user's entries in one goal, starting with the one that lasts longest.
 fn longest_first<'a>(
     mut links: Vec<&'a Link>,
     goal: &Goal,
     closures: &Closures<'_>,
 ) -> Vec<UserEntry<'a>> {
     links.sort_by_key(|link| {
-        (Reverse(end(until_of(link, goal))), goal.state.records[&link.owner_key()].rank())
+        (Reverse(Until::end_of(until_of(link, goal))), goal.state.records[&link.owner_key()].rank())
     });
     let mut given_so_far = FixedBitSet::new();
     let entry = |link: &'a Link| {
@@ -126,7 +121,8 @@ fn longest_first<'a>(
     links.into_iter().map(entry).collect()
 }
 
-/// Each other end that some of the entry's items had in the base, with those items.
+/// Groups the entry's items by when they ended in the base, and leaves out those whose end stays
+/// the same.
 fn previous_ends(
     entry: &UserEntry<'_>,
     old_entries: &[UserEntry<'_>],
@@ -137,15 +133,16 @@ fn previous_ends(
     // The entry's own `until` always counts, even if it had passed or another entry outlasts it.
     if before.state.copies(entry.link) > 0 || until_of(entry.link, before).is_some() {
         let until = until_of(entry.link, before);
-        by_end.insert(end(until), (until, FixedBitSet::new()));
+        by_end.insert(Until::end_of(until), (until, FixedBitSet::new()));
     }
     for old in old_entries {
         let shared = graph.only_claims(&entry.items & &old.items);
         if !shared.is_clear() {
-            let (_, items) = by_end.entry(end(old.until)).or_insert((old.until, <_>::default()));
+            let (_, items) =
+                by_end.entry(Until::end_of(old.until)).or_insert((old.until, <_>::default()));
             items.union_with(&shared);
         }
     }
-    by_end.remove(&end(entry.until));
+    by_end.remove(&Until::end_of(entry.until));
     by_end.into_values().collect()
 }

@@ -10,7 +10,7 @@ use crate::text::{count, shortened};
 /// A guard that says no.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Refusal {
-    /// `max_removals`, `protect`, `gap`, `order`, `held_back` or `body_size`. More may be added.
+    /// Such as `max_removals` or `protect`. The manual lists them all, and more may be added.
     pub guard: Guard,
     pub message: String,
     /// How to proceed.
@@ -18,11 +18,14 @@ pub struct Refusal {
 }
 
 impl Refusal {
+    /// A refusal. Its message and its help start in lower case and have no final stop.
     pub(super) fn new(guard: Guard, message: String, help: &str) -> Self {
         Self { guard, message, help: help.to_owned() }
     }
 }
 
+/// Refuses a plan that removes more records and links than the limit allows. What the files can
+/// never remove, such as an ignored record, does not count towards the total.
 pub fn max_removals(
     live: &State,
     goal: &State,
@@ -57,6 +60,7 @@ pub fn max_removals(
     })
 }
 
+/// Refuses a plan that deletes a record which `protect` covers.
 pub fn protect(
     live: &State,
     goal: &State,
@@ -77,6 +81,7 @@ pub fn protect(
     }))
 }
 
+/// The refusal of a plan whose order has a gap.
 pub fn gap() -> Refusal {
     let message =
         "no order of the calls was found in which nobody briefly loses access that they keep";
@@ -84,6 +89,7 @@ pub fn gap() -> Refusal {
     Refusal::new(Guard::Gap, message.to_owned(), help)
 }
 
+/// The refusal of a plan in which the edits of these records cannot be made without excess.
 pub fn no_safe_order(records: Vec<&Record>, labels: &Labels) -> Refusal {
     let message = format!(
         "every order that the server accepts gives someone excess access, at {}",
@@ -93,6 +99,7 @@ pub fn no_safe_order(records: Vec<&Record>, labels: &Labels) -> Refusal {
     Refusal::new(Guard::Order, message, help)
 }
 
+/// The refusal of a plan that gives an item to a subject whom the files cut off from it.
 pub fn excess_from_held_back(subject: &str, item: &str) -> Refusal {
     let message = format!("{subject} would gain {item} through a link whose removal is held back");
     Refusal::new(Guard::HeldBack, message, "deal with the held-back changes first")
@@ -109,7 +116,8 @@ pub fn over_limits(sentences: &[String]) -> Option<Refusal> {
     (!message.is_empty()).then(|| Refusal::new(Guard::Limit, message.join(". "), help))
 }
 
-/// Lists are sent in as many calls as they need, but a record must go in one.
+/// Refuses a plan with a request of more than `limit` bytes. A long list is sent in several calls,
+/// so only a record's own call can be too large.
 pub fn body_size(steps: &[Step], limit: usize) -> Option<Refusal> {
     let bytes = |body: &serde_json::Value| body.to_string().len();
     let records =
@@ -122,6 +130,7 @@ pub fn body_size(steps: &[Step], limit: usize) -> Option<Refusal> {
     })
 }
 
+/// The records as a short list for a message, such as `group Staff, role pay/Admin`.
 pub(super) fn titles(mut records: Vec<&Record>, labels: &Labels) -> String {
     records.sort_by_key(|record| record.rank());
     records.dedup();

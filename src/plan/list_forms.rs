@@ -11,7 +11,7 @@ use super::sides::Sides;
 use super::{Goal, Notice, Warning};
 use crate::access::Item;
 use crate::backend;
-use crate::model::{BackendKind, Desired, Key, Kind, Labels, Link, List, State, UserList};
+use crate::model::{Desired, Key, Kind, Labels, Link, List, State, UserList};
 use crate::text::shortened;
 
 /// How many people a warning names.
@@ -71,8 +71,8 @@ fn changed_forms(
             (false, true) => (
                 Warning::MembersUnmanaged,
                 format!(
-                    "a list with `include` or `exclude` now feeds {}. Its {list} stay even if the \
-                     files do not list them. To revoke, name them under `exclude`",
+                    "{} no longer has an exact list, because of `include` or `exclude`. Its {list} \
+                     stay even if the files do not list them. To revoke, name them under `exclude`",
                     title()
                 ),
             ),
@@ -96,20 +96,20 @@ fn changed_forms(
 
 /// The groups and roles that have no `members` or `users` key, as their back end names them.
 fn records_without_a_list(files: &Desired) -> FxHashSet<Item> {
+    let names = backend::of(files.backend).in_own_terms(files);
     let is_left_out = |list: UserList<'_>| list.exact.is_none() && list.membership.is_empty();
     let groups = files.groups.iter().filter(|group| is_left_out(group.user_list()));
     let groups = groups.map(|group| (Kind::Group, None, group.name.as_str()));
-    let roles = files.all_roles().filter(|role| is_left_out(role.users));
-    let roles = roles.map(|role| match files.backend {
-        BackendKind::Extension => (Kind::Role, role.application.cloned(), role.name),
-        BackendKind::Core => (Kind::Role, None, role.core_name),
-    });
+    // The back end may change a role's list as well as its name, so the files say which have none.
+    let roles = files.all_roles().zip(names.all_roles()).filter(|(it, _)| is_left_out(it.users));
+    let roles = roles.map(|(_, named)| (Kind::Role, named.application.cloned(), named.name));
     let item =
         |(kind, application, name): (_, _, &str)| Item { kind, application, name: name.into() };
     groups.chain(roles).map(item).collect()
 }
 
-/// Those whom the base put in an unmanaged list, and who stay although the head gives no cause.
+/// The links that the base put in an unmanaged list, and that the head neither asks for nor
+/// excludes. They stay in the tenant.
 fn no_longer_listed(after: &Goal, unmanaged: &FxHashSet<&Key>) -> Vec<Link> {
     let is_carried_over = |link: &Link| {
         matches!(link.list, List::Members | List::Users | List::Groups)

@@ -20,7 +20,8 @@ pub fn loosenings(sides: &Sides<'_>, labels: &Labels) -> Vec<Notice> {
     notices
 }
 
-/// Offline, whatever is kept was declared by the base.
+/// Warns of the records that leave the files and stay in the tenant. No tenant was read for
+/// `after`, so all that it keeps comes from the base.
 fn kept_records(after: &Goal, labels: &Labels) -> Option<Notice> {
     let titles = after.kept.iter().map(|key| after.state.records[key].title(labels));
     (!after.kept.is_empty()).then(|| {

@@ -95,8 +95,12 @@ pub struct Plan {
     pub gaps: AccessDiff,
     /// Live records that the files neither declare nor prune.
     pub kept: Vec<Kept>,
-    /// Declared groups and roles whose members or users are managed elsewhere, and stay untouched.
+    /// Declared groups and roles whose members or users are managed elsewhere. They stay untouched,
+    /// but for those whom `include` or `exclude` names.
     pub unmanaged: Vec<Item>,
+    /// Whether the files include or exclude anybody in those lists.
+    #[serde(skip)]
+    pub has_partial_lists: bool,
     /// The users who are put in a group or a role.
     #[serde(skip)]
     pub added_users: BTreeSet<UserId>,

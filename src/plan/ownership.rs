@@ -93,7 +93,7 @@ impl Goal {
             }
         }
         goal.leave_links_on_namesakes(live, &owned);
-        goal.keep_links(live, &owned, &labels)?;
+        goal.carry_over_links(live, &owned, &labels)?;
         Ok(goal)
     }
 
@@ -200,7 +200,7 @@ impl Goal {
     }
 
     /// Carries over the live links that are not the files' to decide.
-    fn keep_links(
+    fn carry_over_links(
         &mut self,
         live: &State,
         owned: &FxHashSet<Key>,

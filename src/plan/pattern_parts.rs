@@ -15,9 +15,9 @@ pub struct Reading<'a> {
     pub pattern: &'a str,
     /// Absent for a pattern under `applications`, which covers both kinds.
     kind: Option<Kind>,
-    application: Part,
+    application: Half,
     /// Matches the slash and the name.
-    rest: Part,
+    rest: Half,
 }
 
 impl Reading<'_> {
@@ -44,7 +44,7 @@ pub fn readings(patterns: &Patterns) -> Result<Vec<Reading<'_>>, Error> {
     for (kind, pattern) in lists.iter().flat_map(|&(kind, it)| it.iter().map(move |it| (kind, it)))
     {
         let mut read = |application: &str, rest: &str| {
-            let (application, rest) = (Part::new(application)?, Part::new(rest)?);
+            let (application, rest) = (Half::new(application)?, Half::new(rest)?);
             readings.push(Reading { pattern, kind, application, rest });
             Ok::<_, Error>(())
         };
@@ -64,13 +64,14 @@ pub fn readings(patterns: &Patterns) -> Result<Vec<Reading<'_>>, Error> {
     Ok(readings)
 }
 
-/// Most patterns have no wildcard, and there can be thousands, so only the others are compiled.
-enum Part {
+/// What a pattern has before its slash, or from there on. Most have no wildcard, and there can be
+/// thousands, so only the others are compiled.
+enum Half {
     Literal(String),
     Glob(GlobMatcher),
 }
 
-impl Part {
+impl Half {
     fn new(pattern: &str) -> Result<Self, Error> {
         if Patterns::is_literal(pattern) {
             return Ok(Self::Literal(pattern.to_owned()));

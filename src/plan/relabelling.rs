@@ -9,7 +9,7 @@ use crate::model::{ApplicationId, Desired, Labels, UserId};
 /// The labels for a review of two versions of the files, and a warning for each that has moved.
 ///
 /// An id that only `base` names keeps its label. A label that has moved is shown with the id on
-/// both sides, as `ada (auth0|1)`.
+/// both sides, in brackets after the label.
 pub fn labels_for_both(base: &Desired, head: &Desired) -> (Labels, Vec<Notice>) {
     let (mut labels, now) = (base.labels(), head.labels());
     labels.applications.extend(now.applications);

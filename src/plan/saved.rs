@@ -44,6 +44,7 @@ pub struct Origin {
     pub backend: Option<BackendKind>,
 }
 
+/// A step as it was reviewed.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct SavedStep {

@@ -13,6 +13,7 @@ use crate::access::{Graph, NodeId, Switch};
 use crate::backend::{Call, Edit, EditId};
 use crate::model::Key;
 
+/// Puts the parts of an order in stages, one after the other.
 pub struct Stages<'a> {
     order: &'a Order,
     graph: &'a Graph,
@@ -21,13 +22,15 @@ pub struct Stages<'a> {
     /// What the stage's steps do. Nothing if no other step may join it.
     effect: Option<Effect>,
     steps_so_far: usize,
-    /// These three hold the steps of the current stage alone.
+    /// The steps of the current stage: by the edit that they make, by the record that they write,
+    /// and by the permission that they give to a role.
     steps_of_edit: FxHashMap<EditId, Range<usize>>,
     steps_of_record: FxHashMap<Key, Vec<usize>>,
     steps_granting: FxHashMap<NodeId, Vec<usize>>,
 }
 
 impl<'a> Stages<'a> {
+    /// Starts before the first stage.
     pub fn new(order: &'a Order, graph: &'a Graph) -> Self {
         Self {
             order,
@@ -85,8 +88,8 @@ impl<'a> Stages<'a> {
         }
     }
 
-    /// A role may let go of a permission only because an earlier step gave it to another role.
-    /// Gives those steps.
+    /// The steps of this stage that give another role a permission which this swap takes away. The
+    /// swap may be safe only because of them, so it must not run if one has failed.
     fn replacements(&mut self, swap: &[EditId]) -> Vec<usize> {
         let (graph, turned) = (self.graph, self.order.switches.of(swap));
         let permission = |&switch: &Switch| graph.granted_permission(switch);

@@ -29,13 +29,13 @@ const NAMED: usize = 10;
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct UnknownAccess {
     pub cause: String,
-    pub subjects: Vec<StandIn>,
+    pub subjects: Vec<Affected>,
 }
 
 /// Whose access may change.
 #[derive(Debug, PartialEq, Eq, Hash, Serialize, JsonSchema)]
 #[serde(untagged)]
-pub enum StandIn {
+pub enum Affected {
     /// A user.
     User { user: UserId },
     /// Whoever is in this group now.
@@ -54,8 +54,9 @@ pub enum LeftAlone {
     Undeclared,
 }
 
-impl StandIn {
-    /// Without repeats, since all permissions have the same stand-in.
+impl Affected {
+    /// A stand-in for the holders of each record. All permissions have the same one, which is
+    /// listed once.
     fn for_holders_of_each(records: Vec<&Record>) -> Vec<Self> {
         records.into_iter().map(Self::for_holders).collect::<IndexSet<_>>().into_iter().collect()
     }
@@ -92,7 +93,7 @@ impl Sides<'_> {
         let about = |records: Vec<&Record>, cause: fn(String) -> String| {
             (!records.is_empty()).then(|| UnknownAccess {
                 cause: cause(shortened(records.iter().map(|it| it.title(labels)), NAMED)),
-                subjects: StandIn::for_holders_of_each(records),
+                subjects: Affected::for_holders_of_each(records),
             })
         };
         let found = [
@@ -135,7 +136,7 @@ impl Sides<'_> {
     fn pruning_starts(&self) -> Option<UnknownAccess> {
         (self.head.settings.prune && !self.base.settings.prune).then(|| UnknownAccess {
             cause: "whoever holds a record that the files do not declare loses it".to_owned(),
-            subjects: vec![StandIn::HolderOfAny { holder_of_any: LeftAlone::Undeclared }],
+            subjects: vec![Affected::HolderOfAny { holder_of_any: LeftAlone::Undeclared }],
         })
     }
 
@@ -153,11 +154,12 @@ impl Sides<'_> {
                 "the tenant may have the API of {aliases} already, and whoever holds a permission \
                  of it that the files do not declare loses it"
             ),
-            subjects: vec![StandIn::HolderOfAny { holder_of_any: LeftAlone::Undeclared }],
+            subjects: vec![Affected::HolderOfAny { holder_of_any: LeftAlone::Undeclared }],
         })
     }
 
-    /// Even without `prune`, declared records then drop their links to what was ignored.
+    /// `ignore` covers less than it did. That matters even without `prune`: a declared record loses
+    /// its links to those that are no longer ignored.
     fn ignoring_ends(&self) -> Result<Option<UnknownAccess>, PlanError> {
         let (was, now) = (&self.base.settings.ignore, &self.head.settings.ignore);
         let ends =
@@ -165,12 +167,12 @@ impl Sides<'_> {
         Ok(ends.then(|| UnknownAccess {
             cause: "whoever has access through a record that is no longer ignored may lose it"
                 .to_owned(),
-            subjects: vec![StandIn::HolderOfAny { holder_of_any: LeftAlone::Ignored }],
+            subjects: vec![Affected::HolderOfAny { holder_of_any: LeftAlone::Ignored }],
         }))
     }
 
-    /// Whether somebody is in a list that is managed elsewhere is unknown, unless the base put them
-    /// there or kept them out.
+    /// The users whom the head excludes from a list that is managed elsewhere, and of whom the base
+    /// said nothing. They may or may not be in it.
     fn newly_excluded(&self, labels: &Labels) -> Option<UnknownAccess> {
         let Self { before, after, .. } = self;
         let unmanaged: FxHashSet<&Key> = before.unmanaged.iter().collect();
@@ -185,7 +187,7 @@ impl Sides<'_> {
                 "{} may be in a list that now excludes them, and would lose what it gives",
                 shortened(users.iter().map(|user| labels.user(user)), NAMED)
             ),
-            subjects: users.into_iter().map(|user| StandIn::User { user }).collect(),
+            subjects: users.into_iter().map(|user| Affected::User { user }).collect(),
         })
     }
 
@@ -217,7 +219,7 @@ impl Sides<'_> {
                 }),
             }
         });
-        // Only a record that the base lacks is in the goal under the id that it was declared with.
+        // A record of the base has its id from there, so this finds only those that are new.
         Ok(takes_over.filter_map(|it| self.after.state.records.get(&it.record.key())).collect())
     }
 
@@ -270,6 +272,6 @@ pub fn through_unseen_mappings(
              their names",
             shortened(moved_members.iter().map(|user| labels.user(user)), NAMED)
         ),
-        subjects: moved_members.into_iter().map(|user| StandIn::User { user }).collect(),
+        subjects: moved_members.into_iter().map(|user| Affected::User { user }).collect(),
     })
 }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Plan, Reason, Shift, Warning};
+use super::{Notice, Plan, Reason, Shift, Warning};
 
 /// Whether the plan is harmless, and why not.
 #[derive(Debug, Serialize, JsonSchema)]
@@ -40,7 +40,7 @@ impl Plan {
             (Reason::RightsChange, self.access.changes_rights()),
             (Reason::LastsLonger, has_shift(Shift::Extended)),
             (Reason::NotRevoked, !self.not_revoked.is_empty()),
-            (Reason::UnknownAccess, !self.unknown_access.is_empty()),
+            (Reason::UnknownAccess, self.may_reach_unseen_people()),
             (Reason::Gaps, !self.gaps.is_empty()),
             (Reason::EndsSooner, has_shift(Shift::Shortened)),
             (Reason::GroupClaimsChange, self.access.changes_group_claims()),
@@ -49,6 +49,13 @@ impl Plan {
         let reasons: Vec<Reason> =
             findings.into_iter().filter_map(|(reason, holds)| holds.then_some(reason)).collect();
         Verdict { green: reasons.is_empty(), reasons }
+    }
+
+    /// Whether the change may alter the access of somebody for whom no subject speaks.
+    fn may_reach_unseen_people(&self) -> bool {
+        let hides_people = |it: &Notice| matches!(it.code, Warning::Unseen | Warning::RbacOff);
+        !self.unknown_access.is_empty()
+            || (self.has_changes() && self.warnings.iter().any(hides_people))
     }
 
     /// How many warnings bear on the verdict. `storage` does not: it is about the tenant's size,

@@ -294,12 +294,15 @@ impl Page {
     }
 
     fn verdict(&mut self, plan: &Plan) {
-        if plan.has_changes() {
-            self.paragraph(&paint(BOLD, &format!("Plan: {}.", wording::counts(plan))));
-        } else {
-            self.paragraph(&paint(BOLD, "No changes."));
-        }
-        let sentences = wording::drift(plan).into_iter().chain([wording::people_affected(plan)]);
+        let people = wording::people_affected(plan);
+        let counts = match (plan.has_changes(), people.is_empty()) {
+            (true, _) => format!("Plan: {}.", wording::counts(plan)),
+            (false, true) => "No changes.".to_owned(),
+            // A later `until`, for one, takes no call and is a change all the same.
+            (false, false) => "Plan: no calls.".to_owned(),
+        };
+        self.paragraph(&paint(BOLD, &counts));
+        let sentences = wording::drift(plan).into_iter().chain([people]);
         sentences.filter(|it| !it.is_empty()).for_each(|sentence| self.line(0, &sentence));
     }
 }

@@ -166,8 +166,9 @@ impl Wording {
                 (!names.is_empty()).then(|| format!("the {people} of {names}"))
             });
         let parts: Vec<String> = parts.into_iter().flatten().collect();
+        let exception = if plan.has_partial_lists { " unless the files name them" } else { "" };
         (!parts.is_empty())
-            .then(|| format!("Managed elsewhere, and untouched: {}.", parts.join("; ")))
+            .then(|| format!("Managed elsewhere, and untouched{exception}: {}.", parts.join("; ")))
     }
 }
 
@@ -284,7 +285,8 @@ pub fn people_affected(plan: &Plan) -> String {
     if has(Reason::RightsChange) {
         sentences.push(users_affected(plan));
     } else if has(Reason::UnknownAccess) {
-        sentences.push("Access may change in ways that the files do not show.".to_owned());
+        let source = if plan.tenant_read { "a plan cannot" } else { "the files do not" };
+        sentences.push(format!("Access may change in ways that {source} show."));
     } else if !plan.expiry_changes.is_empty() {
         sentences.extend(has(Reason::GroupClaimsChange).then(|| "Group claims change.".to_owned()));
     } else if has(Reason::GroupClaimsChange) {

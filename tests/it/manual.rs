@@ -75,6 +75,11 @@ fn the_guide_to_recovering_shows_real_output() {
 }
 
 #[test]
+fn the_page_on_reviews_shows_real_output() {
+    run_page("docs/reviews.md");
+}
+
+#[test]
 fn the_move_to_core_shows_real_output() {
     run_page("docs/after-rules.md");
 }

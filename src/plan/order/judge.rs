@@ -8,6 +8,7 @@ use crate::access::{Closures, Graph, Heading, NodeId, Switch, Walk};
 /// What each subject lacks at some moment, although it has it before and after.
 pub type Gaps = FxHashMap<NodeId, FixedBitSet>;
 
+/// Finds the excess and the gaps of one subject at a time.
 pub struct Judge<'a> {
     graph: &'a Graph,
     closures: [&'a Closures<'a>; 2],
@@ -19,6 +20,7 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
+    /// A judge that has noted no gaps yet. `closures` are those of the states before and after.
     pub fn new(graph: &'a Graph, closures: [&'a Closures<'a>; 2]) -> Self {
         let ahead = Walk::new(graph, Heading::ToItems);
         Self { graph, closures, ahead, sides: <_>::default(), lookups: 0, gaps: Gaps::default() }
@@ -41,7 +43,8 @@ impl<'a> Judge<'a> {
         self.ahead.switches(item).collect()
     }
 
-    fn turn_to(&mut self, subject: NodeId, items: &[NodeId]) {
+    /// Loads what the subject has before and after, and counts the `items` to look up as work.
+    fn load_subject(&mut self, subject: NodeId, items: &[NodeId]) {
         for (sets, side) in self.sides.iter_mut().zip(self.closures) {
             sets.clear();
             sets.extend(side.sets_of(subject));
@@ -50,15 +53,15 @@ impl<'a> Judge<'a> {
     }
 
     /// The first of `items` that the subject has neither before nor after.
-    pub fn forbidden(&mut self, subject: NodeId, items: &[NodeId]) -> Option<NodeId> {
-        self.turn_to(subject, items);
+    pub fn first_excess(&mut self, subject: NodeId, items: &[NodeId]) -> Option<NodeId> {
+        self.load_subject(subject, items);
         let is_allowed = |item| self.sides.iter().rev().flatten().any(|set| set.contains(item));
         items.iter().copied().find(|&item| !is_allowed(item))
     }
 
     /// Those of `items` that the subject has both before and after, lacks now, and has no gap in yet.
     pub fn lacking(&mut self, subject: NodeId, items: &[NodeId], on: &FixedBitSet) -> Vec<NodeId> {
-        self.turn_to(subject, items);
+        self.load_subject(subject, items);
         let graph = self.graph;
         // Either name of a renamed item will do, but a moment with neither is a gap.
         let names = |item: NodeId| std::iter::once(item).chain(graph.other_name(item));
@@ -86,8 +89,8 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Whether something passes between users and an identity provider's groups. Who is in those
-    /// is unknown, so only granting before revoking makes such a move seamless.
+    /// Whether a user loses an item that an identity provider's group gains, or the other way
+    /// round. The user may be in that group, and then has no gap only if the grant comes first.
     pub fn has_handover(&self) -> bool {
         let graph = self.graph;
         let (groups, users): (Vec<_>, Vec<_>) = graph

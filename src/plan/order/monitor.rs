@@ -1,7 +1,8 @@
 //! Watches the state between before and after, and says whether a call from there is safe.
 //!
 //! Access only grows with links. So turning a switch on can only cause excess, turning one off can
-//! only cause a gap, and either concerns just the subjects behind its edges and the items beyond.
+//! only cause a gap. Either concerns just the subjects from which a path leads to the switch's edges
+//! (those *behind* them), and the items to which a path leads on from there (those *ahead*).
 
 use fixedbitset::FixedBitSet;
 
@@ -9,6 +10,7 @@ use super::judge::{Gaps, Judge};
 use super::switches::Switches;
 use crate::access::{Closures, Graph, Heading, NodeId, Side, Switch, Walk};
 
+/// The switches that are on at one moment of an apply.
 pub struct Monitor<'a> {
     graph: &'a Graph,
     on: FixedBitSet,
@@ -21,6 +23,7 @@ pub struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
+    /// Starts at the state before the change.
     pub fn new(graph: &'a Graph, closures: [&'a Closures<'a>; 2]) -> Self {
         let (before, after) = (graph.on(Side::Before), graph.on(Side::After));
         Self {
@@ -93,12 +96,12 @@ impl<'a> Monitor<'a> {
         }
         let Self { graph, on, behind, judge, .. } = self;
         bundles(graph, switches).into_iter().find_map(|(froms, tos)| {
-            // Often nobody is behind the edges, and then what lies beyond them does not matter.
+            // Often nobody is behind the edges, and then what lies ahead of them does not matter.
             let (mut items, mut excess) = (None, None);
             let subject = behind.find(froms, on, |node| {
                 if graph.logs_in(node) {
                     let items = items.get_or_insert_with(|| judge.items_ahead(&tos, on));
-                    excess = judge.forbidden(node, items);
+                    excess = judge.first_excess(node, items);
                 }
                 excess.is_some()
             });
@@ -106,7 +109,7 @@ impl<'a> Monitor<'a> {
         })
     }
 
-    /// Whether the call takes from anyone, for the first time, something that they have both before and after.
+    /// Whether the call causes a gap that was not accepted earlier.
     fn has_gap(&mut self, call: &Switches) -> bool {
         bundles(self.graph, &call.off).into_iter().any(|(froms, tos)| {
             let items = self.judge.items_ahead(&tos, &self.on);
@@ -134,7 +137,8 @@ impl<'a> Monitor<'a> {
     }
 }
 
-/// The switches' edges, gathered so that each start in a bundle leads to each of its ends.
+/// The switches' edges as pairs of starts and ends, in which every start has an edge to every end.
+/// Each such bundle needs only one search: fifty users who get the same two roles are one.
 fn bundles(graph: &Graph, switches: &[Switch]) -> Vec<(Vec<NodeId>, Vec<NodeId>)> {
     let mut edges: Vec<_> = switches.iter().flat_map(|&switch| graph.edges(switch)).collect();
     edges.sort_unstable_by_key(|&(from, to)| (to, from));

@@ -47,11 +47,13 @@ enum Accept {
     Gaps,
 }
 
+/// An order that one search found, and the gaps that it had to accept.
 pub struct Schedule {
     pub parts: Vec<Vec<EditId>>,
     pub gaps: Gaps,
 }
 
+/// One search for an order.
 pub struct Scheduler<'a> {
     edits: &'a Edits,
     switches: &'a EditSwitches,
@@ -68,6 +70,7 @@ pub struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
+    /// A search in which no edit is made yet.
     pub fn new(
         edits: &'a Edits,
         switches: &'a EditSwitches,
@@ -140,8 +143,9 @@ impl<'a> Scheduler<'a> {
         Ok(Schedule { parts: self.parts, gaps: self.monitor.into_gaps() })
     }
 
-    /// For the first third of the work, splits and gaps are chosen one at a time, to keep them few.
-    fn is_short_of_time(&self) -> bool {
+    /// Whether a third of the work bound is used. Until then the search splits one call or accepts
+    /// one gap at a time, which keeps them few but is slow.
+    fn must_save_work(&self) -> bool {
         self.monitor.work() > self.bound.0 / 3
     }
 
@@ -242,7 +246,7 @@ impl<'a> Scheduler<'a> {
     fn take_helpful_part(&mut self) -> bool {
         for effect in [Effect::Grants, Effect::Swaps, Effect::Revokes] {
             for batch in self.unfinished.clone() {
-                if self.is_short_of_time() || self.unfinished.len() > MOST_BATCHES_TO_COMPARE {
+                if self.must_save_work() || self.unfinished.len() > MOST_BATCHES_TO_COMPARE {
                     return false;
                 }
                 let part = self.safe_part(batch, effect);
@@ -264,9 +268,9 @@ impl<'a> Scheduler<'a> {
         false
     }
 
-    /// Nothing is safe, so somebody must do without for a moment.
+    /// Takes a step that causes a gap, because no step is safe. False if there is none to take.
     fn accept_gap(&mut self) -> bool {
-        if self.is_short_of_time() && self.remove_everything() {
+        if self.must_save_work() && self.remove_everything() {
             return true;
         }
         let switches = self.switches;
@@ -287,7 +291,7 @@ impl<'a> Scheduler<'a> {
         let removals =
             || pending.iter().copied().filter(|&id| switches.effect(&[id]) == Effect::Revokes);
         let awaited = removals().filter(|id| self.waiting.contains_key(id));
-        // A removal that is merely waiting for its replacement is the last to be forced.
+        // A removal that holds up no other edit comes last, since a later addition may make it safe.
         let mut candidates =
             in_the_way.into_iter().chain(without_excess).chain(awaited).chain(removals());
         let forced = candidates.find_map(|id| {

@@ -21,17 +21,18 @@ pub struct Switches {
 }
 
 /// The switches of every edit.
-pub struct EditSwitches(Vec<Row>);
+pub struct EditSwitches(Vec<OfEdit>);
 
-struct Row {
+struct OfEdit {
     on: Option<Switch>,
     off: Option<Switch>,
     is_deletion: bool,
 }
 
 impl EditSwitches {
+    /// Looks up each edit's switches in the graph.
     pub fn new(edits: &Edits, graph: &Graph) -> Self {
-        let row = |(_, edit): (EditId, &Edit)| {
+        let of_edit = |(_, edit): (EditId, &Edit)| {
             let [off, on] = match edit {
                 Edit::Create(key) | Edit::Update(key) | Edit::Delete(key) => {
                     [Side::Before, Side::After].map(|side| graph.name_switch(key, side))
@@ -43,15 +44,17 @@ impl EditSwitches {
                 Edit::Remove { .. } => [None, None],
             };
             let (on, off) = if on == off { (None, None) } else { (on, off) };
-            Row { on, off, is_deletion: matches!(edit, Edit::Delete(_)) }
+            OfEdit { on, off, is_deletion: matches!(edit, Edit::Delete(_)) }
         };
-        Self(edits.iter().map(row).collect())
+        Self(edits.iter().map(of_edit).collect())
     }
 
+    /// The switch of the link or the name that the edit adds, if it adds one.
     pub fn turned_on_by(&self, edit: EditId) -> Option<Switch> {
         self.0[edit.index()].on
     }
 
+    /// The switch of the link or the name that the edit takes away, if it takes one.
     pub fn turned_off_by(&self, edit: EditId) -> Option<Switch> {
         self.0[edit.index()].off
     }
@@ -66,9 +69,9 @@ impl EditSwitches {
 
     /// What these edits can do to access when they are made together.
     pub fn effect(&self, edits: &[EditId]) -> Effect {
-        let rows = || edits.iter().map(|edit| &self.0[edit.index()]);
-        let revokes = rows().any(|row| row.off.is_some() || row.is_deletion);
-        match (rows().any(|row| row.on.is_some()), revokes) {
+        let each = || edits.iter().map(|edit| &self.0[edit.index()]);
+        let revokes = each().any(|edit| edit.off.is_some() || edit.is_deletion);
+        match (each().any(|edit| edit.on.is_some()), revokes) {
             (true, true) => Effect::Swaps,
             (false, true) => Effect::Revokes,
             (_, false) => Effect::Grants,

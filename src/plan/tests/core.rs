@@ -8,10 +8,6 @@ fn on_core(before: &Sketch, after: &Sketch) -> Scenario {
     change(BackendKind::Core, before, after)
 }
 
-fn routes(scenario: &Scenario) -> Vec<String> {
-    scenario.plan().steps.iter().map(|step| format!("{} {}", step.method, step.path)).collect()
-}
-
 /// Roles `R0`, `R1` and so on, which hold a permission each.
 fn roles(count: usize) -> Sketch {
     (0..count).fold(tenant(), |sketch, n| sketch.role(&format!("R{n}"), &[&format!("p{n}")]))
@@ -53,23 +49,28 @@ fn one_changed_permission_leaves_the_rest_of_the_role_alone() {
 #[test]
 fn a_role_goes_to_fifty_users_a_call() {
     let after = (0..120).fold(roles(1), |it, n| it.link(List::Users, "R0", &format!("user{n}")));
-    assert_eq!(routes(&on_core(&roles(1), &after)), ["POST /roles/{id of role R0}/users"; 3]);
+    let steps = on_core(&roles(1), &after).plan().steps;
+    let sizes: Vec<usize> = steps.iter().map(|step| step.call.link_changes().0.len()).collect();
+    assert_eq!(sizes, [50, 50, 20]);
 }
 
 #[test]
 fn one_call_gives_or_takes_all_of_a_users_roles() {
     let with_ada = assigned(&roles(9), "ada", 0..9);
-    assert_eq!(routes(&on_core(&roles(9), &with_ada)), ["POST /users/ada/roles"]);
-    assert_eq!(routes(&on_core(&with_ada, &roles(9))), ["DELETE /users/ada/roles"]);
+    assert_eq!(
+        on_core(&roles(9), &with_ada).summaries(),
+        ["user ada: add roles R0, R1, R2, R3 and 5 more"]
+    );
+    assert_eq!(
+        on_core(&with_ada, &roles(9)).summaries(),
+        ["user ada: remove roles R0, R1, R2, R3 and 5 more"]
+    );
 }
 
 #[test]
 fn deleting_a_role_takes_no_call_for_its_holders_and_comes_before_its_scope() {
     let before = roles(1).holders("R0", &["ada", "ben"]);
-    assert_eq!(
-        routes(&on_core(&before, &tenant())),
-        ["DELETE /roles/{id of role R0}", "PATCH /resource-servers/app"]
-    );
+    assert_eq!(on_core(&before, &tenant()).summaries(), ["delete role R0", "API app: remove p0"]);
 }
 
 #[test]
@@ -129,8 +130,8 @@ fn a_leftover_grant_comes_off_before_its_scope_comes_back() {
     let unwanted = tenant().holders("Payer", &["ada"]).record(Kind::Permission, "pay");
     let scenario = with_leftover_grant(&unwanted);
     assert_eq!(
-        routes(&scenario),
-        ["DELETE /roles/{id of role Payer}/permissions", "PATCH /resource-servers/app"]
+        scenario.summaries(),
+        ["role Payer: remove permissions app/pay", "API app: add pay"]
     );
     assert_eq!(faults(&scenario.live, &scenario.plan()), [""; 0]);
 }
@@ -140,6 +141,6 @@ fn a_leftover_grant_of_an_undeclared_role_is_shown_as_a_gain() {
     let mut scenario =
         with_leftover_grant(&tenant().role("Payer", &["pay"]).holders("Payer", &["ada"]));
     scenario.undeclared = scenario.live.records.keys().cloned().collect();
-    assert_eq!(routes(&scenario), ["PATCH /resource-servers/app"]);
+    assert_eq!(scenario.summaries(), ["API app: add pay"]);
     assert_eq!(scenario.plan().summary.users_gaining, 1);
 }

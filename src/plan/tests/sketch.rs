@@ -104,7 +104,7 @@ impl Sketch {
                 (None, List::Mappings) => End::IdpGroup(source.clone()),
                 (None, _) => End::User(entry.as_str().into()),
             };
-            provisioned.insert(source, format!("grp_{entry}"));
+            provisioned.insert(source, format!("id of {entry}"));
             if self.links.contains(&(*list, owner.clone(), entry.clone())) {
                 let link = Link::new(*list, &id(list.owner_kind(), owner), to);
                 if *list == List::Mappings {

@@ -1,6 +1,7 @@
 //! What `diff` cannot know about a tenant on Core.
 
 use super::{diff, reasons, warning_codes};
+use crate::support::Project;
 
 const BASE: &str = "version: 1\nsettings: {backend: core, prune: true}\n\
     applications: {a: {api: 'https://a', permissions: [p], roles: {R: {permissions: [p], users: []}}}}\n\
@@ -20,9 +21,9 @@ fn what_could_alter_a_token_on_core_is_not_green() {
             &["label-moved", "not-pruned"],
         ),
         // Its holders within organizations lose it.
-        (BASE, BASE.replace("users: []", "users: [], core_name: S"), "warnings", &["unseen"]),
+        (BASE, BASE.replace("users: []", "users: [], core_name: S"), "unknown-access", &["unseen"]),
         // RBAC may be off.
-        (BASE, BASE.replace("[p], roles", "[p, q], roles"), "warnings", &["unseen"]),
+        (BASE, BASE.replace("[p], roles", "[p, q], roles"), "unknown-access", &["unseen"]),
         // The API may exist, with other scopes.
         (BASE, two_apis.clone(), "unknown-access", &["unseen"]),
         (two_apis, BASE.to_owned(), "warnings", &["not-pruned"]),
@@ -33,6 +34,17 @@ fn what_could_alter_a_token_on_core_is_not_green() {
         let plan = diff(base, &head, "json").exits(0).json();
         assert_eq!((reasons(&plan)[0], &warning_codes(&plan)[..]), (reason, codes), "{head}");
     }
+}
+
+#[test]
+fn a_plan_that_may_reach_holders_within_organizations_does_not_say_that_nobody_is_reached() {
+    let project = Project::new(BASE);
+    project.run(&["apply", "--sandbox", "--yes"]).exits(0);
+    project.write("rolecall.yaml", BASE.replace("[a/p]", "[]"));
+    project
+        .run(&["plan", "--sandbox", "--format", "markdown"])
+        .says("## rolecall: ⚠️ Access may change; 1 warning")
+        .never_says("Nobody's");
 }
 
 #[test]

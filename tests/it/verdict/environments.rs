@@ -27,7 +27,7 @@ fn a_change_for_production_alone_comes_first_and_nothing_is_green() {
     let plan = diff(&base, &head, "json").json();
     assert_eq!(
         (&plan["environment"], reasons(&plan)),
-        (&json!("production"), vec!["rights-change"])
+        (&json!("production"), vec!["rights-change", "group-claims-change"])
     );
     assert_eq!(plan["access"][0]["subjects"], json!([{"user": "x|u"}]));
     assert_eq!(plan["other_environments"][1]["environment"], "staging");

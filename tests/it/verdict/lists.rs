@@ -56,10 +56,13 @@ fn moving_an_until_is_a_gain_or_a_later_loss_in_diff_and_in_plan() {
 fn an_extension_is_shown_unfolded_with_what_it_gives_and_why() {
     let base = files("extension", &format!("[{TIMED}]"), "[]");
     let head = base.replace("2101-01-31", "2101-03-31, reason: '@all <b>'");
-    diff(&base, &head, "text").says(
-        "+ group G (a/p, a/R)\n      \
+    diff(&base, &head, "text")
+        .says(
+            "+ group G (a/p, a/R)\n      \
          lasts longer for ada: until 2101-03-31, was until 2101-01-31; reason: @all <b>\n",
-    );
+        )
+        .says("Plan: no calls.\nAccess lasts longer for 1 user.\n")
+        .never_says("No changes");
     let comment = diff(&base, &head, "markdown").says("## rolecall: ⚠️ Access lasts longer").stdout;
     let line = "`ada`: until 2101-03-31, was until 2101-01-31; reason: `@all <b>`\n";
     assert!(unfolded(&comment).contains(line), "{comment}");
@@ -136,6 +139,16 @@ fn no_change_between_the_forms_of_a_list_is_wrongly_green() {
         }
         diff(&files(backend, "{include: [ada]}", "[]"), &files(backend, nobody, "[]"), "markdown")
             .says("no longer lists ada. That revokes nothing");
+    }
+}
+
+#[test]
+fn a_list_that_the_plan_adds_to_is_not_called_untouched() {
+    for backend in BACKENDS {
+        let [nobody, ada] =
+            ["{include: []}", "{include: [ada]}"].map(|it| files(backend, it, "[]"));
+        diff(&nobody, &ada, "text").says("Managed elsewhere, and untouched unless the files name");
+        diff(&nobody, &nobody, "text").says("Managed elsewhere, and untouched: ");
     }
 }
 

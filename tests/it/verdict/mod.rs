@@ -4,6 +4,7 @@ mod base;
 mod comment;
 mod core;
 mod environments;
+mod hidden_on_core;
 mod hidden_tenant;
 mod lists;
 mod over_time;

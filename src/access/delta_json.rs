@@ -9,14 +9,14 @@ use serde::ser::{Error, SerializeSeq};
 use serde::{Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
 
-use super::delta::{AccessDiff, Entry};
+use super::delta::{AccessDiff, Cohort};
 use super::graph::{Graph, Item, Side, Subject};
 use super::ids::NodeId;
 use super::{Heading, Walk};
 use crate::model::Kind;
 use crate::parallel::both;
 
-const ENTRIES_AT_ONCE: usize = 1024;
+const COHORTS_AT_ONCE: usize = 1024;
 
 /// JSON that is already written, and so takes one line and no more work.
 type Raw<'a> = Cow<'a, RawValue>;
@@ -53,21 +53,21 @@ struct AccessChange<'a> {
 
 impl Serialize for AccessDiff {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut sequence = serializer.serialize_seq(Some(self.entries.len()))?;
-        if !self.entries.is_empty() {
+        let mut sequence = serializer.serialize_seq(Some(self.cohorts.len()))?;
+        if !self.cohorts.is_empty() {
             let graph = &*self.graph;
             let items: Result<Vec<_>, _> = graph.items.iter().map(to_raw_value).collect();
             let items = items.map_err(S::Error::custom)?;
-            let spell = |entries: &[Entry]| {
+            let spell = |cohorts: &[Cohort]| {
                 let mut walk = Walk::new(graph, Heading::ToItems);
-                let spelled = entries.iter().map(|it| spell_out(it, graph, &items, &mut walk));
+                let spelled = cohorts.iter().map(|it| spell_out(it, graph, &items, &mut walk));
                 spelled.collect::<Vec<_>>()
             };
-            for entries in self.entries.chunks(ENTRIES_AT_ONCE) {
-                let (first, second) = entries.split_at(entries.len() / 2);
+            for cohorts in self.cohorts.chunks(COHORTS_AT_ONCE) {
+                let (first, second) = cohorts.split_at(cohorts.len() / 2);
                 let (first, second) = both(|| spell(first), || spell(second));
-                for entry in first.into_iter().chain(second) {
-                    sequence.serialize_element(&entry.map_err(S::Error::custom)?)?;
+                for cohort in first.into_iter().chain(second) {
+                    sequence.serialize_element(&cohort.map_err(S::Error::custom)?)?;
                 }
             }
         }
@@ -90,12 +90,12 @@ fn raw<'a>(value: impl Serialize) -> serde_json::Result<Raw<'a>> {
 }
 
 fn spell_out<'a>(
-    entry: &Entry,
+    cohort: &Cohort,
     graph: &Graph,
     items: &'a [Box<RawValue>],
     walk: &mut Walk<'_>,
 ) -> serde_json::Result<AccessEntry<'a>> {
-    let change = |id: NodeId| match entry.delta.renamed(id, graph) {
+    let change = |id: NodeId| match cohort.delta.renamed(id, graph) {
         Some(other) => raw(AccessChange {
             item: &graph.items[id],
             rename: true,
@@ -104,19 +104,19 @@ fn spell_out<'a>(
         None => Ok(Cow::Borrowed(&*items[id])),
     };
     let mut chains = |changed: &FixedBitSet, side| {
-        let ends = chain_ends(entry.subjects[0], changed, side, graph, walk);
+        let ends = chain_ends(cohort.subjects[0], changed, side, graph, walk);
         ends.into_iter().map(|end| raw(walk.chain(end, side))).collect::<Result<_, _>>()
     };
     Ok(AccessEntry {
-        subjects: entry
+        subjects: cohort
             .subjects
             .iter()
             .map(|&node| raw(graph.subject_or_holder(node)))
             .collect::<Result<_, _>>()?,
-        gains: entry.delta.gains.ones().map(change).collect::<Result<_, _>>()?,
-        loses: entry.delta.loses.ones().map(change).collect::<Result<_, _>>()?,
-        gain_chains: chains(&entry.delta.gains, Side::After)?,
-        loss_chains: chains(&entry.delta.loses, Side::Before)?,
+        gains: cohort.delta.gains.ones().map(change).collect::<Result<_, _>>()?,
+        loses: cohort.delta.loses.ones().map(change).collect::<Result<_, _>>()?,
+        gain_chains: chains(&cohort.delta.gains, Side::After)?,
+        loss_chains: chains(&cohort.delta.loses, Side::Before)?,
     })
 }
 
