@@ -1,13 +1,16 @@
 //! Which live record each declared one stands for. The planner decides, so that both agree.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::backend;
 use crate::edit::outline::RecordName;
 use crate::model::{BackendKind, Desired, Key, Kind, State};
 use crate::plan::{Goal, PlanError};
 
 pub struct Pairing {
-    /// What an apply would make of the tenant.
+    /// What an apply would make of the tenant, in the shape in which the server stores it.
     pub goal: Goal,
     /// The files' name for each record of the goal that they declare.
     pub declared: FxHashMap<Key, RecordName>,
@@ -15,7 +18,11 @@ pub struct Pairing {
 
 impl Pairing {
     pub fn new(live: &State, desired: &Desired) -> Result<Self, PlanError> {
-        let (goal, labels) = (Goal::of_files(live, desired)?, desired.labels());
+        let (mut goal, labels) = (Goal::of_files(live, desired)?, desired.labels());
+        // Core stores no groups, so those of the files are not missing from it.
+        if let Cow::Owned(stored) = backend::of(desired.backend).stored_form(&goal.state) {
+            goal.state = stored;
+        }
         let core_roles: FxHashMap<&str, RecordName> = desired
             .all_roles()
             .filter(|_| desired.backend == BackendKind::Core)
