@@ -28,9 +28,9 @@ Examples:
   rolecall import --backend core --out rolecall.yaml
   rolecall import --from export.json --format toml --no-members")]
 pub struct Args {
-    /// Where the tenant keeps authorization
-    #[arg(long, value_enum, value_name = "BACKEND", default_value = "extension")]
-    backend: BackendKind,
+    /// Where the tenant keeps authorization [default: as the files here say, or extension]
+    #[arg(long, value_enum, value_name = "BACKEND")]
+    backend: Option<BackendKind>,
 
     /// Read this export instead of a tenant; - is standard input
     ///
@@ -127,10 +127,23 @@ fn suggest_next_steps(out: &Path) {
 }
 
 impl Args {
+    /// The back end of the files that `--out` replaces, or else of those in this folder.
+    fn backend_of_the_files(&self) -> BackendKind {
+        let replaced = self.out.as_deref().and_then(rules_at);
+        let files = replaced.or_else(|| rules_at(&config::locate(None).ok()?));
+        let backend = files.map(|files| files.backend).unwrap_or_default();
+        if backend == BackendKind::Core {
+            output::note(
+                "reading Core, as the files say; for the extension, pass --backend extension",
+            );
+        }
+        backend
+    }
+
     async fn read(&self) -> Result<(State, Options), Failure> {
         let mut options = Options { without_members: self.no_members, ..Options::default() };
         if let Some(path) = &self.from {
-            if self.backend == BackendKind::Core {
+            if self.backend == Some(BackendKind::Core) {
                 return Err(Failure::new(
                     "--from reads the extension's records, not those of Core",
                 )
@@ -141,8 +154,8 @@ impl Args {
             }
             return Ok((source::file(path, &mut options)?, options));
         }
-        let target =
-            self.target.connect(&Desired { backend: self.backend, ..Desired::default() }).await?;
+        let backend = self.backend.unwrap_or_else(|| self.backend_of_the_files());
+        let target = self.target.connect(&Desired { backend, ..Desired::default() }).await?;
         let state = source::tenant(&target.connection, &mut options).await?;
         if self.people {
             options.profiles = source::profiles(&target.connection, &state).await?;

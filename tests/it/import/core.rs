@@ -158,6 +158,15 @@ fn a_token_that_cannot_read_provisioned_groups_draws_a_warning() {
 }
 
 #[test]
+fn beside_files_for_core_it_reads_core_unless_told_otherwise() {
+    let server = Server::with_core(&core_company());
+    let (project, _) = adopt(&server, &["--out", "rolecall.yaml"]);
+    let again = project.run(&["import"]).exits(0).says("reading Core, as the files say");
+    assert!(again.stdout.contains("backend: core"), "{}", again.stdout);
+    project.run(&["import", "--backend", "extension"]).exits(0).never_says("backend: core");
+}
+
+#[test]
 fn people_get_names_and_no_members_leaves_every_holder_alone() {
     let mut state = core_company();
     state["users"] = json!([{"user_id": "auth0|ada", "email": "ada@a.example"}]);
