@@ -16,6 +16,10 @@ use crate::text::nearest;
 
 /// Show everyone who holds a permission or a role, or is in a group, with the chain
 #[derive(clap::Args)]
+#[command(override_usage = "\
+rolecall who-can [OPTIONS] <APP/PERMISSION>
+       rolecall who-can [OPTIONS] --role <APP/ROLE>
+       rolecall who-can [OPTIONS] --group <GROUP>")]
 #[command(after_help = "\
 Examples:
   rolecall who-can billing/pay:invoices

@@ -10,9 +10,7 @@ use super::ownership::ignored_records;
 use super::{Goal, PlanError};
 use crate::access::Item;
 use crate::backend;
-use crate::model::{
-    Desired, End, Key, Link, List, Record, RecordId, State, Until, UserId,
-};
+use crate::model::{Desired, End, Key, Link, List, Record, RecordId, State, Until, UserId};
 
 /// When links to users end. A link that is absent has no known end.
 pub type Ends = FxHashMap<Link, Until>;

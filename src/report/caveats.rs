@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{NAMED, Source};
 use crate::access::{Item, Login};
-use crate::model::{ApplicationId, BackendKind, End, Key, Kind, Link, List, Patterns, State};
+use crate::model::{ApplicationId, BackendKind, End, Key, Kind, Link, List, Patterns};
 use crate::text::{count, shortened};
 
 /// What was asked. A caveat that cannot change the answer is not given.

@@ -130,11 +130,16 @@ fn naive_orders_fail_the_same_test() {
                 server.export()
             });
             let states: Vec<Value> = states.collect();
-            let fault = violation(&start, &states, &server.export(), &json!([]));
-            let expected = if first == "PATCH" { "excess" } else { "gap" };
-            *failures += usize::from(
-                fault.inspect(|it| assert!(it.starts_with(expected), "{it}")).is_some(),
-            );
+            let end = server.export();
+            let [excesses, gaps] =
+                [oracle::excesses, oracle::gaps].map(|faults| faults(&start, &states, &end));
+            // Adding first can only give too much, and removing first only too little.
+            let (possible, impossible) =
+                if first == "PATCH" { (excesses, gaps) } else { (gaps, excesses) };
+            assert_eq!(impossible, []);
+            let fault = violation(&start, &states, &end, &json!([]));
+            assert_eq!(fault.is_some(), !possible.is_empty());
+            *failures += usize::from(fault.is_some());
         }
     }
     assert!(failures[0] > 0 && failures[1] > 0, "{failures:?}");

@@ -19,7 +19,7 @@ fn every_commands_help_has_examples_and_fits_80_columns() {
         .filter_map(|line| line.split_whitespace().next());
     let mut commands: Vec<Vec<&str>> =
         names.filter(|name| *name != "help").map(|name| vec![name]).collect();
-    assert_eq!(commands.len(), 15);
+    assert_eq!(commands.len(), 19);
     commands.extend([vec!["export", "action"], vec!["export", "deploy-cli"]]);
     for command in commands {
         let help =

@@ -73,7 +73,7 @@ fn a_scope_returns_under_its_id_and_a_role_with_its_grants_and_groups() {
     assert_eq!(differences(&links(&new_role.id)), [""; 0]);
     assert_eq!(
         differences(&[provisioned(&new_role.id)]),
-        ["pay is missing from the permissions of role Payer"]
+        ["https://api/pay is missing from the permissions of role Payer"]
     );
 }
 

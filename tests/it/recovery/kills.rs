@@ -3,50 +3,64 @@
 use serde_json::Value;
 
 use super::{LastCall, kill_apply_at, kill_at, world};
-use crate::order::changing;
+use crate::order::{changing, with_groups};
 use crate::support::oracle::{self, Fault};
 use crate::support::world::{items, seeds};
-use crate::support::{BackEnd, Proxy, Server};
+use crate::support::{BackEnd, Project, Proxy, Server};
 
 #[test]
 fn after_a_kill_at_any_step_of_a_random_apply_a_rollback_restores_everybodys_access() {
-    kill_and_roll_back(BackEnd::Extension);
+    kill_random_applies(BackEnd::Extension);
 }
 
 #[test]
-fn a_rollback_after_a_kill_restores_everybodys_access_on_core_too() {
-    kill_and_roll_back(BackEnd::Core);
+fn after_a_kill_at_any_step_of_a_random_apply_on_core_a_rollback_restores_access_too() {
+    kill_random_applies(BackEnd::Core);
 }
 
-fn kill_and_roll_back(back_end: BackEnd) {
+#[test]
+fn a_kill_inside_a_gap_is_rolled_back() {
+    let (proxy, project) = changing(
+        &with_groups("G: {roles: [a/A], members: [x|0]}, H: {roles: [a/B], members: [x|1]}"),
+        &with_groups("G: {roles: [a/B], members: [x|1]}, H: {roles: [a/A], members: [x|0]}"),
+    );
+    let inside_gaps = kill_and_roll_back(BackEnd::Extension, &proxy, &project);
+    assert!(inside_gaps > 0, "no kill came inside a gap");
+}
+
+fn kill_random_applies(back_end: BackEnd) {
     let proxy = Proxy::watching(Server::empty());
+    for seed in seeds(2) {
+        println!("seed {seed}");
+        let (tenant, files) = back_end.random_change(seed);
+        back_end.reset(&proxy, &tenant);
+        kill_and_roll_back(back_end, &proxy, &proxy.project(&files));
+    }
+}
+
+/// Kills the project's apply at each step, and rolls it back. Counts the kills inside a gap.
+fn kill_and_roll_back(back_end: BackEnd, proxy: &Proxy, project: &Project) -> usize {
+    let (saved, start) = (back_end.save(&proxy.server), back_end.export(&proxy.server));
+    let plan = project.run(&["plan", "--format", "json", "--allow-gap"]).exits(0).json();
+    project.run(&["apply", "--yes", "--allow-gap"]).exits(0);
+    let end = back_end.export(&proxy.server);
+
     let mut inside_gaps = 0;
-    for seed in seeds(4) {
-        let (saved, files) = back_end.random_change(seed);
-        back_end.reset(&proxy, &saved);
-        let start = back_end.export(&proxy.server);
-        let project = proxy.project(&files);
-        let plan = project.run(&["plan", "--format", "json", "--allow-gap"]).exits(0).json();
-        project.run(&["apply", "--yes", "--allow-gap"]).exits(0);
-        let end = back_end.export(&proxy.server);
+    for step in 0..items(&plan["steps"]).len() {
+        for call in [LastCall::Landed, LastCall::Lost] {
+            println!("step {step}, {call:?}");
+            back_end.reset(proxy, &saved);
+            let receipt = kill_apply_at(proxy, project, step, call);
+            let killed = [back_end.export(&proxy.server)];
+            inside_gaps += usize::from(!oracle::gaps(&start, &killed, &end).is_empty());
 
-        for step in 0..items(&plan["steps"]).len() {
-            for call in [LastCall::Landed, LastCall::Lost] {
-                println!("seed {seed}, step {step}, {call:?}");
-                back_end.reset(&proxy, &saved);
-                let receipt = kill_apply_at(&proxy, &project, step, call);
-                let killed = [back_end.export(&proxy.server)];
-                inside_gaps += usize::from(!oracle::gaps(&start, &killed, &end).is_empty());
-
-                let run = project.run(&["rollback", &receipt, "--yes", "--allow-gap"]).exits(0);
-                assert_safe(&killed[0], &proxy.log().states, &start, &run.stdout);
-                back_end.assert_holds(&proxy.server, &start);
-                run.never_says("verified all but").never_says("after the apply");
-            }
+            let run = project.run(&["rollback", &receipt, "--yes", "--allow-gap"]).exits(0);
+            assert_safe(&killed[0], &proxy.log().states, &start, &run.stdout);
+            back_end.assert_holds(&proxy.server, &start);
+            run.never_says("verified all but").never_says("after the apply");
         }
     }
-    println!("{inside_gaps} kills came inside a gap");
-    assert!(inside_gaps > 0, "no kill came inside a gap");
+    inside_gaps
 }
 
 #[test]

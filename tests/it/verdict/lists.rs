@@ -159,7 +159,8 @@ fn on_core_an_empty_include_leaves_the_holders_alone_even_beside_a_mapping() {
     };
     let base = mapped("{include: [ada]}");
     let plan = plan_with_base(&applied(&base, &base, &mapped("{include: []}")));
-    assert_eq!((&plan["steps"], warning_codes(&plan)), (&json!([]), vec!["include-dropped"]));
+    assert_eq!(plan["steps"], json!([]));
+    assert_eq!(warning_codes(&plan), ["include-dropped", "not-enforced"]);
 
     let unmapped = files("core", "{include: [ada]}", "[]");
     diff(&base, &unmapped, "text").says("role R no longer lists g (c). That revokes nothing");
