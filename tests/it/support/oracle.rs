@@ -51,10 +51,16 @@ pub fn entry(kind: &str, application: &Value, name: &Value) -> String {
     format!("{kind} {} {}", application.as_str().unwrap_or("-"), name.as_str().unwrap())
 }
 
-/// Every user, alone and through each connection, and every group that either state maps.
+/// Every user of the random worlds or of either state, alone and through each connection, and every
+/// group that either state maps.
 pub fn subjects(states: [&Value; 2]) -> Vec<Value> {
     let mut subjects = Vec::new();
-    for user in USERS {
+    let lists = states.iter().flat_map(|state| {
+        let members = items(&state["groups"]).iter().map(|group| &group["members"]);
+        members.chain(items(&state["roles"]).iter().map(|role| &role["users"]))
+    });
+    let listed = lists.flat_map(items).filter_map(Value::as_str);
+    for user in listed.chain(USERS).collect::<BTreeSet<&str>>() {
         subjects.push(json!({"user": user}));
         subjects
             .extend(CONNECTIONS.map(|connection| json!({"user": user, "connection": connection})));
