@@ -73,7 +73,8 @@ pub async fn run(args: Args) -> Outcome {
         args.check_is_free(file)?;
     }
 
-    let (state, options) = args.read().await?;
+    let replaced = args.out.as_deref().and_then(rules_at);
+    let (state, options) = args.read(replaced.as_ref()).await?;
     let Description { desired, notes } =
         import::describe(&state, &options).map_err(Failure::new)?;
     let files = match folder {
@@ -82,7 +83,6 @@ pub async fn run(args: Args) -> Outcome {
     };
     import::verify(&files, &desired).map_err(Failure::new)?;
 
-    let replaced = args.out.as_deref().and_then(rules_at);
     match (folder, file) {
         (Some(folder), _) => args.write_folder(folder, &files)?,
         (_, Some(path)) => write(path, &files[0])?,
@@ -126,21 +126,18 @@ fn suggest_next_steps(out: &Path) {
     }
 }
 
-impl Args {
-    /// The back end of the files that `--out` replaces, or else of those in this folder.
-    fn backend_of_the_files(&self) -> BackendKind {
-        let replaced = self.out.as_deref().and_then(rules_at);
-        let files = replaced.or_else(|| rules_at(&config::locate(None).ok()?));
-        let backend = files.map(|files| files.backend).unwrap_or_default();
-        if backend == BackendKind::Core {
-            output::note(
-                "reading Core, as the files say; for the extension, pass --backend extension",
-            );
-        }
-        backend
+/// The back end of the files that `--out` replaces, or else of those in this folder.
+fn backend_of_the_files(replaced: Option<&Desired>) -> BackendKind {
+    let here = || Some(rules_at(&config::locate(None).ok()?)?.backend);
+    let backend = replaced.map(|files| files.backend).or_else(here).unwrap_or_default();
+    if backend == BackendKind::Core {
+        output::note("reading Core, as the files say; for the extension, pass --backend extension");
     }
+    backend
+}
 
-    async fn read(&self) -> Result<(State, Options), Failure> {
+impl Args {
+    async fn read(&self, replaced: Option<&Desired>) -> Result<(State, Options), Failure> {
         let mut options = Options { without_members: self.no_members, ..Options::default() };
         if let Some(path) = &self.from {
             if self.backend == Some(BackendKind::Core) {
@@ -154,7 +151,7 @@ impl Args {
             }
             return Ok((source::file(path, &mut options)?, options));
         }
-        let backend = self.backend.unwrap_or_else(|| self.backend_of_the_files());
+        let backend = self.backend.unwrap_or_else(|| backend_of_the_files(replaced));
         let target = self.target.connect(&Desired { backend, ..Desired::default() }).await?;
         let state = source::tenant(&target.connection, &mut options).await?;
         if self.people {
