@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{ApplicationId, IdpGroup, RecordId};
+use super::{ApplicationId, IdpGroup, Record, RecordId};
 
 /// Empty for the extension.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,13 @@ impl CoreFacts {
     /// Whether anyone gets any scope of this API by asking. Auth0's own APIs have other rules.
     pub fn has_rbac_off(&self, api: &ApplicationId) -> bool {
         self.apis.get(api).is_some_and(|api| api.writable && !api.rbac)
+    }
+
+    /// Whether the record is a scope of the Management API or of the extension's API. Plans leave
+    /// those alone, so the files neither declare nor ignore them.
+    pub fn is_auth0s_scope(&self, record: &Record) -> bool {
+        let api = record.application.as_ref().and_then(|id| self.apis.get(id));
+        api.is_some_and(|api| !api.writable)
     }
 }
 

@@ -40,9 +40,8 @@ impl Entries {
         let in_state = |key: Key| ids.get(&key).map_or(key.id, |&id| id.clone());
 
         let alone = Goal::of_files(&State::default(), &before_any_expiry(desired))?;
-        let until = |entry: &Link| alone.terms.get(entry)?.until;
-        let links = (longest_entries(&alone.state, until).into_iter())
-            .map(|(stored, entry)| (stored.with_ids(in_state), until(entry)));
+        let links = (longest_entries(&alone.state, |entry| alone.until(entry)).into_iter())
+            .map(|(stored, entry)| (stored.with_ids(in_state), alone.until(entry)));
         Ok(Self { links: links.collect(), files: alone.state.with_ids(in_state) })
     }
 

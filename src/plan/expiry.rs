@@ -98,10 +98,6 @@ struct UserEntry<'a> {
     items: FixedBitSet,
 }
 
-fn until_of(link: &Link, goal: &Goal) -> Option<Until> {
-    goal.terms.get(link)?.until
-}
-
 /// One user's entries in one goal, starting with the one that lasts longest.
 fn longest_first<'a>(
     mut links: Vec<&'a Link>,
@@ -109,14 +105,14 @@ fn longest_first<'a>(
     closures: &Closures<'_>,
 ) -> Vec<UserEntry<'a>> {
     links.sort_by_key(|link| {
-        (Reverse(Until::end_of(until_of(link, goal))), goal.state.records[&link.owner_key()].rank())
+        (Reverse(Until::end_of(goal.until(link))), goal.state.records[&link.owner_key()].rank())
     });
     let mut given_so_far = FixedBitSet::new();
     let entry = |link: &'a Link| {
         let mut items = closures.given_by(&link.owner_key()).cloned().unwrap_or_default();
         items.difference_with(&given_so_far);
         given_so_far.union_with(&items);
-        UserEntry { link, until: until_of(link, goal), items }
+        UserEntry { link, until: goal.until(link), items }
     };
     links.into_iter().map(entry).collect()
 }
@@ -131,8 +127,8 @@ fn previous_ends(
 ) -> Vec<(Option<Until>, FixedBitSet)> {
     let mut by_end = BTreeMap::new();
     // The entry's own `until` always counts, even if it had passed or another entry outlasts it.
-    if before.state.copies(entry.link) > 0 || until_of(entry.link, before).is_some() {
-        let until = until_of(entry.link, before);
+    if before.state.copies(entry.link) > 0 || before.until(entry.link).is_some() {
+        let until = before.until(entry.link);
         by_end.insert(Until::end_of(until), (until, FixedBitSet::new()));
     }
     for old in old_entries {

@@ -8,7 +8,7 @@ use super::{Notice, PlanError};
 use crate::backend;
 use crate::model::{
     ApplicationId, Desired, Effective, End, Key, Kind, Labels, Link, List, Matcher, QualifiedName,
-    Record, RecordId, State, Terms, UserId, UserList,
+    Record, RecordId, State, Terms, Until, UserId, UserList,
 };
 
 /// The state to aim for. A record keeps its live id, and a new one has a placeholder.
@@ -122,6 +122,11 @@ impl Goal {
             terms: terms.collect(),
             ..Self::default()
         })
+    }
+
+    /// When the files' entry for this link ends, if it does.
+    pub fn until(&self, entry: &Link) -> Option<Until> {
+        self.terms.get(entry)?.until
     }
 
     fn declare_links(&mut self, desired: &Desired, ids: &Ids<'_>) -> Result<(), PlanError> {

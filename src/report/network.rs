@@ -108,7 +108,7 @@ impl Network {
             edges: <_>::default(),
         };
         // The Management API has hundreds of scopes. One gets a node only if a role holds it.
-        for record in state.records.values().filter(|record| !is_auth0s_scope(record, state)) {
+        for record in state.records.values().filter(|record| !state.core.is_auth0s_scope(record)) {
             builder.record(record);
         }
         for user in labels.people.keys() {
@@ -134,11 +134,6 @@ impl Network {
         }
         builder.sorted()
     }
-}
-
-fn is_auth0s_scope(record: &Record, state: &State) -> bool {
-    let api = record.application.as_ref().and_then(|id| state.core.apis.get(id));
-    api.is_some_and(|api| !api.writable)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -64,18 +64,13 @@ fn keep_grants_that_files_cannot_name(
     for link in live.links.keys().filter(|link| link.list == List::Permissions) {
         let Some(scope) = link.held_key() else { continue };
         let stays = match live.records.get(&scope) {
-            Some(scope) => !is_writable(scope, live),
+            Some(scope) => live.core.is_auth0s_scope(scope),
             None => !goal.records.contains_key(&scope) && !renamed_to.contains(&scope.id),
         };
         if stays && goal.records.contains_key(&link.owner_key()) {
             goal.links.insert(link.clone(), 1);
         }
     }
-}
-
-fn is_writable(record: &Record, live: &State) -> bool {
-    let api = record.application.as_ref().and_then(|id| live.core.apis.get(id));
-    api.is_none_or(|api| api.writable)
 }
 
 fn hold_back(
@@ -92,9 +87,9 @@ fn hold_back(
     let changed: Vec<Key> = Edit::of_records(live, goal).map(|edit| edit.record()).collect();
     for key in changed {
         let Some(record) = live.records.get(&key).or(goal.records.get(&key)) else { continue };
-        match (leeway.ignored.contains(&key), is_writable(record, live)) {
+        match (leeway.ignored.contains(&key), live.core.is_auth0s_scope(record)) {
             (true, _) => note(record, IGNORED),
-            (_, false) => note(record, AUTH0S_OWN),
+            (_, true) => note(record, AUTH0S_OWN),
             _ => continue,
         }
         wanted.get_or_insert_with(|| goal.clone());

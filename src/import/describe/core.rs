@@ -16,13 +16,6 @@ use crate::model::{
 };
 use crate::text::{count, shortened};
 
-/// Whether the record is a scope of the Management API or of the extension's API. Plans leave those
-/// alone, so the files neither declare nor ignore them.
-fn is_auth0s_scope(record: &Record, state: &State) -> bool {
-    let api = record.application.as_ref().and_then(|id| state.core.apis.get(id));
-    api.is_some_and(|api| !api.writable)
-}
-
 /// The records that files for Core cannot declare, beside those that no files can. Auth0 can raise a
 /// tenant's limits, but files are held to the usual ones.
 pub fn obstacles(state: &State, labels: &Labels) -> Vec<(Key, String)> {
@@ -35,12 +28,12 @@ pub fn obstacles(state: &State, labels: &Labels) -> Vec<(Key, String)> {
     let past_limits = Fullness::of(state, labels).records_past_limits().into_iter();
     let past_limits = past_limits.map(|(key, limit)| (key, format!("is past a limit: {limit}")));
     let obstacles = like_auth0s.chain(past_limits);
-    obstacles.filter(|(key, _)| !is_auth0s_scope(&state.records[key], state)).collect()
+    obstacles.filter(|(key, _)| !state.core.is_auth0s_scope(&state.records[key])).collect()
 }
 
 /// The APIs that become applications: those of the tenant's own that have a scope.
 pub fn applications(state: &State) -> BTreeSet<&ApplicationId> {
-    let scopes = state.records.values().filter(|record| !is_auth0s_scope(record, state));
+    let scopes = state.records.values().filter(|record| !state.core.is_auth0s_scope(record));
     let apis = scopes.filter_map(|scope| scope.application.as_ref());
     apis.filter(|api| !api.is_auth0s_own() && Limits::fits(api.as_str(), LIMITS.application_id))
         .collect()
@@ -124,7 +117,7 @@ impl<'a> Describer<'a> {
                     let problem = format!("still holds \"{scope}\", a scope that no longer exists");
                     self.note(Flaw::LeftoverGrant, role, &problem);
                 }
-                Some(scope) if is_auth0s_scope(scope, self.state) => {
+                Some(scope) if self.state.core.is_auth0s_scope(scope) => {
                     auth0s.entry(api).or_default().push(&scope.name);
                 }
                 Some(scope) if self.exclusions.covers(scope) => {}

@@ -91,15 +91,13 @@ fn warn_of_mixed_lists(
     reach: &Reach<'_>,
     found: &mut Diagnostics,
 ) {
-    let lists = || {
-        let groups = declared.groups.iter();
-        groups.filter_map(|group| Some((&group.record.name, group.members.as_ref()?)))
-    };
     let roles = desired.all_roles().enumerate();
     let mut never_revoked: FixedBitSet =
         roles.filter(|(_, role)| role.users.exact.is_none()).map(|(bit, _)| bit).collect();
-    for (name, _) in lists().filter(|(_, members)| !members.is_exact) {
-        never_revoked.union_with(reach.of_group(name.as_str()));
+    for Group { record, members, .. } in &declared.groups {
+        if members.as_ref().is_some_and(|members| !members.is_exact) {
+            never_revoked.union_with(reach.of_group(record.name.as_str()));
+        }
     }
     if found.has_errors() {
         return;
