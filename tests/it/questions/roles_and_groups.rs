@@ -69,7 +69,7 @@ fn a_wrong_question_gets_the_remedy() {
 
 #[test]
 fn csv_has_rows_for_roles_and_for_groups() {
-    let project = Project::new(FILES);
+    let project = Project::new(&format!("{FILES}settings: {{silence: [empty-role, unheld-role]}}"));
     assert_eq!(
         ask(&project, "report --format csv --rows roles").stdout,
         "subject_type,subject,user_id,connection,application,application_id,role,chain\n\
@@ -79,7 +79,7 @@ fn csv_has_rows_for_roles_and_for_groups() {
          group,Staff,,,shop,shop,Clerk,Staff → shop/Clerk\n"
     );
     assert_eq!(
-        ask(&project, "report --format csv --rows groups").never_says("warning:").stdout,
+        ask(&project, "report --format csv --rows groups").never_says("warning").stdout,
         "subject_type,subject,user_id,connection,application,application_id,group,chain\n\
          user,ada,x|1,,,,Night,ada → Night\n\
          user,ada,x|1,,,,Staff,ada → Night → Staff\n\

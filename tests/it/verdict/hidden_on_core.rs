@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::reasons;
+use super::{assert_changes_are_green, reasons};
 use crate::support::oracle::{Access, access};
 use crate::support::world::{items, seeds};
 use crate::support::{BackEnd, Project, Server};
@@ -174,9 +174,6 @@ fn on_core_random_changes_of_descriptions_alone_are_green() {
             false => head["applications"]["a"]["permissions"]["p0"]["description"] = json!("Other"),
         }
         let Some(project) = fitting(&server, &base, &head) else { continue };
-        for command in [&["diff", "base.yaml"][..], &["plan", "--base", "base.yaml"]] {
-            let run = project.run(&[command, &["--format", "markdown"]].concat());
-            run.exits(0).says("## rolecall: ✅ Changes, but to nobody's rights");
-        }
+        assert_changes_are_green(&project);
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::reasons;
+use super::{assert_changes_are_green, reasons};
 use crate::support::world::{APPLICATIONS, CONNECTIONS, Record, USERS, World, items, seeds};
 use crate::support::{Project, Server};
 
@@ -330,9 +330,6 @@ fn random_changes_of_descriptions_alone_are_green() {
         }
         server.load(&tenant.export());
         let project = project(&server, &files, &head);
-        for command in [&["diff", "base.yaml"][..], &["plan", "--base", "base.yaml"]] {
-            let run = project.run(&[command, &["--format", "markdown"]].concat());
-            run.exits(0).says("## rolecall: ✅ Changes, but to nobody's rights");
-        }
+        assert_changes_are_green(&project);
     }
 }

@@ -22,6 +22,15 @@ fn diff(base: &str, head: &str, format: &str) -> Run {
     project.run(&["diff", "base.yaml", "--format", format])
 }
 
+/// Asserts that both reviews of the change from `base.yaml` show it, and call it harmless.
+#[track_caller]
+fn assert_changes_are_green(project: &Project) {
+    for command in [&["diff", "base.yaml"][..], &["plan", "--base", "base.yaml"]] {
+        let run = project.run(&[command, &["--format", "markdown"]].concat());
+        run.exits(0).says("## rolecall: ✅ Changes, but to nobody's rights");
+    }
+}
+
 /// Why a plan is not green, or nothing if it is.
 #[track_caller]
 fn reasons(plan: &Value) -> Vec<&str> {
